@@ -1,0 +1,102 @@
+"""The one shape that every source takes before estimation, and its HDF5 file."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import h5py
+import numpy as np
+import pandas as pd
+
+from copulanet.errors import InputError
+from copulanet.files import PathLike, atomic
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Dataset:
+    """A samples × variables matrix of floats, NaN where missing, with what is known about it.
+
+    `variables` has a row for each column of `values`, indexed by id (`layer:name`), with the
+    text columns `layer`, `name` and `type`, and any others that the source adds. `dropped` lists
+    what was left out on the way (`kind`, `id`, `reason`).
+    """
+
+    values: pd.DataFrame
+    variables: pd.DataFrame
+    synthetic: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    dropped: list[dict[str, str]] = field(default_factory=list)
+
+    @classmethod
+    def from_layers(
+        cls, layers: Mapping[str, pd.DataFrame], types: Mapping[str, str | list[str]]
+    ) -> "Dataset":
+        """Join samples × variables tables on their sample ids."""
+        variables = pd.concat(
+            pd.DataFrame(
+                {"layer": layer, "name": list(table.columns), "type": types[layer]},
+                index=pd.Index([f"{layer}:{name}" for name in table.columns], name="id"),
+            )
+            for layer, table in layers.items()
+            if table.shape[1]
+        )
+        values = pd.concat([table.astype(float) for table in layers.values()], axis=1)
+        return cls(values.set_axis(variables.index, axis=1), variables)
+
+    def save(self, path: PathLike) -> None:
+        with atomic(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
+            self.write_into(file)
+
+    def write_into(self, file: h5py.File) -> None:
+        text = h5py.string_dtype()
+        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["synthetic"] = int(self.synthetic)
+        # A row a variable, so that a tile reads only its own.
+        file["values"] = np.ascontiguousarray(self.values.to_numpy(float).T)
+        file.create_dataset("samples", data=[str(name) for name in self.values.index], dtype=text)
+        group = file.create_group("variables", track_order=True)
+        for column, cells in self.variables.rename_axis("id").reset_index().items():
+            group.create_dataset(column, data=cells.fillna("").astype(str).tolist(), dtype=text)
+        remarks = {"notes": self.notes, "warnings": self.warnings, "dropped": self.dropped}
+        file["remarks"] = json.dumps(remarks)
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Dataset":
+        with open_stored(path) as file:
+            variables = read_variables(file)
+            values = pd.DataFrame(
+                file["values"][:].T, index=file["samples"].asstr()[:], columns=variables.index
+            )
+            remarks = json.loads(file["remarks"][()])
+            return cls(values, variables, bool(file.attrs["synthetic"]), **remarks)
+
+
+def read_variables(file: h5py.File) -> pd.DataFrame:
+    columns = {name: cells.asstr()[:] for name, cells in file["variables"].items()}
+    return pd.DataFrame(columns).set_index("id")
+
+
+@contextmanager
+def open_stored(path: PathLike) -> Iterator[h5py.File]:
+    """Open one of our HDF5 files, refusing one that is damaged or from a later release."""
+    try:
+        # Cluster file systems often cannot lock, and our files never change once written.
+        file = h5py.File(path, "r", locking=False)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read ({error}). Delete it and run the analysis again."
+        ) from error
+    with file:
+        version = file.attrs.get("format_version")
+        if version is None:
+            raise InputError(f"{path} was not written by copulanet. Name a folder of results.")
+        if version > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format version {version}, and this copulanet reads up to "
+                f"{FORMAT_VERSION}. Upgrade copulanet."
+            )
+        yield file

@@ -1,0 +1,93 @@
+"""Atomic writes, and tables whose text stays text."""
+
+import errno
+import json
+import re
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from copulanet.errors import InputError
+
+PathLike = str | Path
+
+# A spreadsheet runs a cell that starts like this as a formula, unless it is a plain number.
+_FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.]+(?:[eE][+-]?\d+)?\Z))")
+
+
+@contextmanager
+def atomic(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path that replaces `path` once the block has succeeded."""
+    path = Path(path)
+    scratch = path.with_name(f".{uuid.uuid4().hex[:8]}.partial.{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(path)
+    except (OSError, RuntimeError) as error:
+        if _is_disk_full(error):
+            raise InputError(
+                f"{path}: the disk is full. Free some space and run the same command again."
+            ) from error
+        raise
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def _is_disk_full(error: Exception) -> bool:
+    # HDF5 reports the system's error only inside its message.
+    return any(
+        getattr(error, "errno", None) == code or f"errno = {code}," in str(error)
+        for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    )
+
+
+def write_text(text: str, path: PathLike) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def write_json(content: Any, path: PathLike) -> None:
+    write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", path)
+
+
+def read_json(path: PathLike) -> Any:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def as_text(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _from_text(cell: Any) -> Any:
+    guarded = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell)
+    return cell[1:] if guarded else cell
+
+
+def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
+    table = table.rename(columns=change)
+    for position, dtype in enumerate(table.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            table.isetitem(position, table.iloc[:, position].map(change, na_action="ignore"))
+    return table
+
+
+def write_table(table: pd.DataFrame, path: PathLike, index: bool = False) -> None:
+    """Write a TSV that pandas, R's read.delim and spreadsheets all read the same way."""
+    flat = table.reset_index(allow_duplicates=True) if index else table
+    with atomic(path) as scratch:
+        _map_text(flat, as_text).to_csv(
+            scratch, sep="\t", index=False, na_rep="NA", float_format="%.10g", lineterminator="\n"
+        )
+
+
+def read_table(path: PathLike, **options: Any) -> pd.DataFrame:
+    """Read back a table from `write_table`."""
+    table = pd.read_csv(path, sep="\t", na_values=["NA"], keep_default_na=False, **options)
+    return _map_text(table, _from_text)

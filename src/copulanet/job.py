@@ -1,0 +1,33 @@
+"""Logging and error reporting for one step of the workflow."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from threadpoolctl import threadpool_limits
+
+from copulanet.errors import InputError
+from copulanet.files import PathLike
+
+
+@contextmanager
+def job(log: PathLike, threads: int = 1) -> Iterator[None]:
+    """Log to a file, hold BLAS to the allocation, and end on bad input with its message alone."""
+    to_terminal = logging.StreamHandler(sys.stderr)
+    to_terminal.setLevel(logging.WARNING)
+    to_file = logging.FileHandler(log, mode="w", encoding="utf-8")
+    logging.basicConfig(format="%(levelname)s: %(message)s", handlers=[to_file, to_terminal])
+    logging.captureWarnings(True)
+    logger = logging.getLogger("copulanet")
+    logger.setLevel(logging.INFO)
+    try:
+        with threadpool_limits(threads):
+            yield
+    except InputError as error:
+        logger.error("%s", error)
+        raise SystemExit(1) from None
+    except Exception:
+        logger.exception("This is a fault in copulanet; please report it with this log.")
+        raise SystemExit(1) from None
+    logger.info("Done.")
