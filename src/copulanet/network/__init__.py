@@ -1,0 +1,1 @@
+"""From the estimates for all pairs to networks, their hubs, and counts that compare methods."""

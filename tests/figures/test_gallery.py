@@ -1,0 +1,65 @@
+from itertools import combinations
+
+import matplotlib
+import pytest
+from made_up_fit import MadeUpFit
+from matplotlib.text import Text
+
+from copulanet.figures.gallery import write_figures_and_tables
+from copulanet.figures.networks import MAX_HUB_LABELS, draw_networks, place_nodes
+from copulanet.figures.style import save
+from copulanet.files import read_table
+from copulanet.network.comparison import compare
+
+
+def network_figure(fit, **options):
+    comparison = compare(fit, [0.3, 0.9], 0.3, 1, **options)
+    nodes = place_nodes(comparison, fit.variables, seed=1)
+    return draw_networks(comparison, nodes, fit.variables, "copula")
+
+
+def text_of(figure):
+    return "\n".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize("missing", [0, 1])
+def test_two_variables_with_or_without_an_estimate(tmp_path, missing):
+    write_figures_and_tables(MadeUpFit("CC", missing=missing), tmp_path, [0.1], 0.7, 10, seed=1)
+    assert len(list((tmp_path / "figures").iterdir())) == 14
+    assert read_table(tmp_path / "tables/histograms.tsv")["pairs"].sum() == 3 * (1 - missing)
+    assert read_table(tmp_path / "tables/hubs.tsv").empty
+
+
+def test_names_are_plain_text_and_hubs_do_not_collide(tmp_path):
+    fit = MadeUpFit("CDB" * 4)
+    awkward = ["$\\nonsense{$", "<script>", "=1+1", "_hidden", "long " * 40]
+    fit.variables["layer"] = [*awkward, *"abcdefg"]
+    fit.variables["name"] = (awkward * 3)[:12]
+    fit.variables["genes"] = ["TP53", "RAB42, TAF12", ""] * 4
+    fit.pairs["rho"] = 0.95
+    figure = network_figure(fit)
+    save(figure, tmp_path / "network")
+    for expected in [*awkward[:4], "(TP53)", "other layers", "largest 8 of 12 hubs"]:
+        assert expected in text_of(figure)
+    figure.draw_without_rendering()
+    labels = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert len(labels) == MAX_HUB_LABELS
+    assert not any(first.overlaps(second) for first, second in combinations(labels, 2))
+
+
+def test_a_thinned_network_says_so():
+    assert "strongest 5 of" in text_of(network_figure(MadeUpFit("C" * 10), max_edges=5))
+    assert "strongest" not in text_of(network_figure(MadeUpFit("C" * 10)))
+
+
+def test_saving_is_reproducible_and_stamps_on_request(tmp_path):
+    plain, stamped = (network_figure(MadeUpFit("CDB" * 2)) for _ in range(2))
+    save(plain, tmp_path / "rho_0.5")
+    with matplotlib.rc_context({"font.size": 20, "savefig.bbox": "tight"}):
+        save(network_figure(MadeUpFit("CDB" * 2)), tmp_path / "again.pdf")
+    for suffix in ("pdf", "png"):
+        first, second = (tmp_path / f"{name}.{suffix}" for name in ("rho_0.5", "again"))
+        assert first.read_bytes() == second.read_bytes()
+    save(stamped, tmp_path / "stamped", synthetic=True)
+    assert "Synthetic data" in text_of(stamped)
+    assert "Synthetic data" not in text_of(plain)
