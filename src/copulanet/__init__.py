@@ -1,0 +1,8 @@
+"""Gaussian copula correlation networks for mixed multi-omics data."""
+
+from copulanet.errors import DataWarning, InputError
+from copulanet.estimator.fit import Fit, estimate
+from copulanet.store.result import load
+from copulanet.versions import __version__
+
+__all__ = ["DataWarning", "Fit", "InputError", "__version__", "estimate", "load"]

@@ -1,0 +1,1 @@
+"""The pairwise likelihood of the Gaussian copula. Knows nothing of files or biology."""

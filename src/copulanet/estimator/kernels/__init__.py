@@ -1,0 +1,1 @@
+"""Compiled code. docs/method.md explains the mathematics; `pairs` is the place to start."""

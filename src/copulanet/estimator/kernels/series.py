@@ -1,0 +1,144 @@
+"""The fast route: Mehler's series, used only where its error bound allows.
+
+Relative to independence, an observation's likelihood is Σ_k rho^k·t_k[x]·t_k[y], where t_k is the
+normalised Hermite polynomial at a point, or its mean over an interval. A table holds
+[block of lanes, k, lane]; its row k = 0 holds a bound on every |t_k| that a sum leaves out.
+"""
+
+import math
+
+import numpy as np
+
+from copulanet.estimator.kernels.cells import WEIGHT, X, Y, padded
+from copulanet.estimator.kernels.jit import inlined, kernel
+from copulanet.estimator.kernels.lanes import (
+    WIDTH,
+    absolute,
+    load,
+    maximum,
+    minimum,
+    smallest,
+    spread,
+    store,
+    total,
+)
+from copulanet.estimator.kernels.normal import PEAK_DENSITY, exp
+
+MAX_TERMS = 64
+MIN_TERMS = 4
+# The most that truncation and rounding may move an estimate.
+TOLERANCE = 1e-7
+# Halley's method leaves an error of the order of the cube of its last step.
+LAST_STEP = 2e-3
+MAX_STEPS = 8
+# Cramér's inequality: |h_k(z)| ≤ CRAMER·exp(z²/4) for every k.
+CRAMER = 1.0865
+_ROOT = np.sqrt(np.arange(MAX_TERMS + 2.0))
+_INVERSE_ROOT = 1 / np.maximum(_ROOT, 1)
+
+
+@kernel
+def fill_table(
+    table: np.ndarray, weights: np.ndarray, rows: np.ndarray, size: int, discrete: bool, terms: int
+) -> None:
+    """Tabulate t_1 … t_terms for one side of the cells. Padding gets zeros, so it adds nothing."""
+    for block in range(padded(size) // WIDTH):
+        used = minimum(load(weights, (block * WIDTH,)), 1.0)
+        a, b = load(rows, (0, block * WIDTH)), load(rows, (1, block * WIDTH))
+        root_a, root_b = exp(-0.25 * a * a), exp(-0.25 * b * b)
+        bound = used / maximum(minimum(root_a, root_b), 1e-100)
+        if discrete:
+            scale = used * PEAK_DENSITY / load(rows, (2, block * WIDTH))
+            bound = minimum(bound, (root_a + root_b) * scale * _INVERSE_ROOT[MIN_TERMS + 1])
+            at_a, at_b = root_a * root_a * scale, root_b * root_b * scale
+        else:
+            at_a, at_b = used, used
+        store(table, (block, 0, 0), CRAMER * bound)
+        before_a, before_b = spread(0.0), spread(0.0)
+        for k in range(1, terms + 1):
+            rise, fall = _INVERSE_ROOT[k], _ROOT[k - 1] * _INVERSE_ROOT[k]
+            mean = (at_a - at_b) * rise
+            at_a, before_a = a * rise * at_a - fall * before_a, at_a
+            at_b, before_b = b * rise * at_b - fall * before_b, at_b
+            store(table, (block, k, 0), mean if discrete else at_a)
+
+
+@inlined
+def _derivatives(
+    x: np.ndarray, y: np.ndarray, weights: np.ndarray, blocks: int, terms: int, rho: float
+) -> tuple[float, float, float, float]:
+    """Three derivatives of the log-likelihood, and how much the first magnifies an error."""
+    first = second = third = exposure = spread(0.0)
+    least = spread(1.0)
+    for block in range(blocks):
+        p0 = load(x, (block, terms, 0)) * load(y, (block, terms, 0))
+        p1 = p2 = p3 = spread(0.0)
+        for k in range(terms - 1, 0, -1):
+            term = load(x, (block, k, 0)) * load(y, (block, k, 0))
+            p3, p2, p1, p0 = p3 * rho + p2, p2 * rho + p1, p1 * rho + p0, p0 * rho + term
+        p3, p2, p1, p0 = p3 * rho + p2, p2 * rho + p1, p1 * rho + p0, p0 * rho + 1.0
+        least = minimum(least, p0)
+        weight, inverse = load(weights, (block * WIDTH,)), 1.0 / p0
+        slope, bend = p1 * inverse, 2.0 * p2 * inverse
+        first += weight * slope
+        second += weight * (bend - slope * slope)
+        third += weight * (6.0 * p3 * inverse + slope * (2.0 * slope * slope - 3.0 * bend))
+        bound = load(x, (block, 0, 0)) * load(y, (block, 0, 0))
+        exposure += weight * bound * inverse * (1.0 + absolute(slope))
+    magnified = total(exposure) if smallest(least) > 0.0 else math.inf
+    return total(first), total(second), total(third), magnified
+
+
+@kernel
+def climb_series(
+    x: np.ndarray,
+    y: np.ndarray,
+    filled: int,
+    cells: np.ndarray,
+    size: int,
+    x_discrete: bool,
+    y_discrete: bool,
+    rho: float,
+    rough: bool,
+    n: float,
+) -> tuple[float, float]:
+    """Climb from `rho` to a maximum; return it and the information there, in atanh(rho).
+
+    The information is NaN where the series cannot vouch for the maximum. Tables with fewer than
+    the needed terms `filled` are rebuilt from `cells`. A `rough` start gets a cheap first step.
+    """
+    blocks = padded(size) // WIDTH
+    weights = cells[WEIGHT]
+    wanted = 1e-3 if rough else TOLERANCE
+    doubt = 5.0
+    for _ in range(MAX_STEPS):
+        distance = 1.0 - abs(rho)
+        allowed = wanted * distance * distance / doubt
+        terms, power = MIN_TERMS, abs(rho) ** MIN_TERMS
+        while terms <= MAX_TERMS and (terms + 1) * power > allowed:
+            terms += 1
+            power *= abs(rho)
+        if terms > MAX_TERMS:
+            break
+        if terms > filled:
+            filled = min(terms + 2, MAX_TERMS)
+            fill_table(x, weights, cells[X:], size, x_discrete, filled)
+            fill_table(y, weights, cells[Y:], size, y_discrete, filled)
+        first, second, third, exposure = _derivatives(x, y, weights, blocks, terms, rho)
+        # Bounds the omitted terms of a likelihood and of its slope, and the tables' rounding.
+        omitted = ((terms + 1) * power + 1e-16 * n) / (distance * distance)
+        if not (second < 0.0 and exposure * omitted < 0.1 * max(1.0, wanted * n * 10.0)):
+            if wanted == TOLERANCE:
+                break
+            wanted = TOLERANCE
+            continue
+        doubt = 1.2 * exposure / -second
+        step = -first / second
+        curving = 0.5 * step * third / second
+        step = step / (1.0 + max(curving, -0.5))
+        settled = abs(step) < LAST_STEP * distance and abs(curving) < 2.0 * LAST_STEP
+        if settled and exposure * omitted < -second * TOLERANCE:
+            return rho + step, -second * (1.0 - rho * rho) ** 2
+        rho += min(max(step, -0.5 * (1.0 + rho)), 0.5 * (1.0 - rho))
+        wanted = TOLERANCE
+    return rho, math.nan

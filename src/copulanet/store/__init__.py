@@ -1,0 +1,1 @@
+"""Estimates on disk: a plan of tiles, the tiles, and the result gathered from them."""

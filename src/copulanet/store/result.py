@@ -1,0 +1,84 @@
+"""estimate.h5: the dataset and every matrix, chunked. docs/outputs.md gives the format."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from copulanet.dataset import Dataset, open_stored
+from copulanet.errors import InputError
+from copulanet.estimator.fit import Fit
+from copulanet.estimator.ranks import rank_columns
+from copulanet.files import PathLike, atomic
+from copulanet.store.plan import Plan
+from copulanet.store.tiles import MATRICES, Tile, stored_type
+from copulanet.versions import software_versions
+
+FILE_NAME = "estimate.h5"
+CHUNK_SIDE = 256
+
+
+def gather(
+    dataset: PathLike, plan: Plan, tiles: Iterable[tuple[int, int, Tile]], path: PathLike
+) -> None:
+    """Write the result, holding one tile at a time."""
+    with atomic(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
+        Dataset.load(dataset).write_into(file)
+        file.attrs["margins"] = plan.margins
+        file.attrs["fingerprint"] = plan.fingerprint
+        file.attrs["versions"] = json.dumps(software_versions())
+        matrices = {name: _create_matrix(file, name, plan) for name in MATRICES}
+        grid = -(-plan.variables // plan.side)
+        missing = np.triu(np.ones((grid, grid), bool))
+        for row, column, tile in tiles:
+            rows, columns = plan.span(row), plan.span(column)
+            for name, matrix in matrices.items():
+                matrix[rows, columns] = tile[name]
+            # Only rho gets both triangles: it is what other programs read by the row.
+            matrices["rho"][columns, rows] = tile["rho"].T
+            missing[row, column] = False
+        if missing.any():
+            raise InputError(
+                f"{path}: {missing.sum()} tiles are missing. Delete plan.json beside it, and run "
+                "the same command again."
+            )
+
+
+def _create_matrix(file: h5py.File, name: str, plan: Plan) -> h5py.Dataset:
+    dtype = stored_type(name, plan)
+    # Counts and flags are nearly constant; coefficients would not compress.
+    options = {"fillvalue": np.nan} if dtype.kind == "f" else {"compression": 1}
+    chunk = min(CHUNK_SIDE, plan.variables)
+    shape = plan.variables, plan.variables
+    return file.create_dataset(name, shape, dtype, chunks=(chunk, chunk), **options)
+
+
+class OnDisk:
+    """The matrices of a result file, which is open only while it is read."""
+
+    def __init__(self, path: Path, fingerprint: str) -> None:
+        self._path, self._fingerprint = path, fingerprint
+
+    def read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
+        with open_stored(self._path) as file:
+            if file.attrs["fingerprint"] != self._fingerprint:
+                raise InputError(f"{self._path} has been replaced. Load it again.")
+            part = file[name][rows, columns]
+        return part.astype({"f": np.float64, "u": np.int32}[part.dtype.kind], copy=False)
+
+
+def load(path: PathLike, threads: int | None = None) -> Fit:
+    """Open a folder of results, or its estimate.h5. Matrices are read only when asked for."""
+    path = Path(path).absolute()
+    path = path / FILE_NAME if path.is_dir() else path
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Name a folder of results, such as results/paper.")
+    with open_stored(path) as file:
+        if "rho" not in file:
+            raise InputError(f"{path} holds no estimate. Name the {FILE_NAME} beside it.")
+        margins, fingerprint = file.attrs["margins"], file.attrs["fingerprint"]
+    dataset = Dataset.load(path)
+    ranked = rank_columns(dataset.values.to_numpy().T)
+    return Fit(dataset, ranked, margins, OnDisk(path, fingerprint), threads)

@@ -1,0 +1,74 @@
+"""One job's tiles: a zip of NumPy arrays, which carries their checksums and their plan's mark."""
+
+import zipfile
+from collections.abc import Iterator
+
+import h5py
+import numpy as np
+
+from copulanet.dataset import open_stored
+from copulanet.errors import InputError
+from copulanet.estimator.concordance import COEFFICIENTS, rank_block, rank_diagonal
+from copulanet.estimator.pairwise import OUTPUTS, diagonal_of, estimate_block
+from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.workers import complete_square
+from copulanet.files import PathLike, atomic
+from copulanet.store.plan import Plan
+
+MATRICES = (*OUTPUTS, *COEFFICIENTS)
+Tile = dict[str, np.ndarray]
+
+
+def stored_type(name: str, plan: Plan) -> np.dtype:
+    if name == "n":
+        return np.min_scalar_type(plan.samples)
+    return np.dtype(np.uint8 if name == "status" else np.float32 if plan.compact else np.float64)
+
+
+def compute_tile(
+    dataset: h5py.File, plan: Plan, row: int, column: int, threads: int | None
+) -> Tile:
+    """Every matrix of one tile, reading only the tile's own variables."""
+    sides = [plan.span(position) for position in sorted({row, column})]
+    ranked = rank_columns(np.concatenate([dataset["values"][side] for side in sides]))
+    types = np.concatenate([dataset["variables/type"].asstr()[side] for side in sides])
+    rows = slice(0, sides[0].stop - sides[0].start)
+    columns = rows if row == column else slice(rows.stop, len(ranked))
+    tile = estimate_block(ranked, types == "discrete", rows, columns, plan.margins, threads)
+    tile |= rank_block(ranked, rows, columns, threads)
+    if row == column:
+        complete_square(tile, diagonal_of(ranked) | rank_diagonal(ranked))
+    return {name: tile[name].astype(stored_type(name, plan), copy=False) for name in MATRICES}
+
+
+def compute_tiles(
+    dataset: PathLike, plan: Plan, job: int, threads: int | None
+) -> Iterator[tuple[int, int, Tile]]:
+    with open_stored(dataset) as file:
+        for row, column in plan.jobs[job]:
+            yield row, column, compute_tile(file, plan, row, column, threads)
+
+
+def write_tiles(dataset: PathLike, plan: Plan, job: int, path: PathLike, threads: int) -> None:
+    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        archive.comment = f"{plan.fingerprint} {job}".encode()
+        for row, column, tile in compute_tiles(dataset, plan, job, threads):
+            for name, matrix in tile.items():
+                with archive.open(f"{row}-{column}-{name}.npy", "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, matrix)
+
+
+def read_tiles(path: PathLike, plan: Plan, job: int) -> Iterator[tuple[int, int, Tile]]:
+    remedy = "Delete that file and run the same command again; only its tiles are redone."
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if archive.comment != f"{plan.fingerprint} {job}".encode():
+                raise zipfile.BadZipFile("it is cut short, or from other data or settings")
+            for row, column in plan.jobs[job]:
+                tile = {}
+                for name in MATRICES:
+                    with archive.open(f"{row}-{column}-{name}.npy") as member:
+                        tile[name] = np.lib.format.read_array(member)
+                yield row, column, tile
+    except (zipfile.BadZipFile, EOFError, KeyError, ValueError, OSError) as error:
+        raise InputError(f"{path} is truncated or damaged ({error}). {remedy}") from error

@@ -1,0 +1,77 @@
+# dataset.h5 → a plan → tiles, as separate jobs → estimate.h5 → plain tables
+
+
+checkpoint plan:
+    input:
+        dataset="results/{dataset}/dataset.h5",
+    output:
+        plan="results/{dataset}/plan.json",
+    log:
+        "logs/{dataset}/plan.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        margins=margins_of,
+        side=config["tiles"]["size"],
+        max_jobs=config["tiles"]["max_jobs"],
+    script:
+        "../scripts/plan.py"
+
+
+rule estimate_tiles:
+    input:
+        dataset="results/{dataset}/dataset.h5",
+        plan="results/{dataset}/plan.json",
+    output:
+        tiles=temp("results/{dataset}/tiles/{fingerprint}/{job}.zip"),
+    log:
+        "logs/{dataset}/tiles/{fingerprint}-{job}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    script:
+        "../scripts/estimate_tiles.py"
+
+
+rule gather:
+    input:
+        dataset="results/{dataset}/dataset.h5",
+        plan="results/{dataset}/plan.json",
+        tiles=tile_files,
+    output:
+        estimate="results/{dataset}/estimate.h5",
+    log:
+        "logs/{dataset}/gather.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/gather.py"
+
+
+rule square_tables:
+    input:
+        estimate="results/{dataset}/estimate.h5",
+    output:
+        ["results/{dataset}/" + name for name in SQUARE_TABLES],
+    log:
+        "logs/{dataset}/square_tables.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/square_tables.py"
+
+
+rule edges:
+    input:
+        estimate="results/{dataset}/estimate.h5",
+    output:
+        variables="results/{dataset}/variables.tsv",
+        edges="results/{dataset}/edges.tsv",
+    log:
+        "logs/{dataset}/edges.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/edges.py"

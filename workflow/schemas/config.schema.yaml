@@ -1,0 +1,50 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The configuration of copulanet. config/config.yaml holds the defaults.
+type: object
+additionalProperties: false
+
+$defs:
+  margins:
+    description: How observations are placed on the latent axis.
+    enum: [calibrated, heterocop]
+  fraction: { type: number, minimum: 0, maximum: 1 }
+  count: { type: integer, minimum: 1 }
+
+properties:
+  mirror:
+    description: A folder that holds the downloads, by file name.
+    type: [string, "null"]
+  seed:
+    description: Seeds everything that is random.
+    type: integer
+    minimum: 0
+  paper:
+    type: object
+    additionalProperties: false
+    properties:
+      url: { type: string, description: Where the authors' table is. }
+      sha256: { type: string, pattern: "^[0-9a-f]{64}$", description: Its checksum. }
+      margins: { $ref: "#/$defs/margins" }
+  tiles:
+    type: object
+    additionalProperties: false
+    properties:
+      size:
+        description: Variables along a tile's side; null sizes it from the data.
+        type: [integer, "null"]
+        minimum: 2
+        maximum: 4096
+      max_jobs: { $ref: "#/$defs/count", description: The most jobs that share the tiles. }
+  figures:
+    type: object
+    additionalProperties: false
+    properties:
+      thresholds:
+        description: A network is drawn for each.
+        type: array
+        items: { $ref: "#/$defs/fraction" }
+        minItems: 1
+        maxItems: 9
+        uniqueItems: true
+      hub_threshold: { $ref: "#/$defs/fraction", description: A hub's edges have rho above this. }
+      hub_degree: { type: integer, minimum: 0, description: A hub has more edges than this. }

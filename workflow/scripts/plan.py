@@ -1,0 +1,17 @@
+import shutil
+from pathlib import Path
+
+from copulanet.job import job
+from copulanet.store.export import SQUARE_TABLES
+from copulanet.store.plan import make_plan
+
+with job(snakemake.log[0]):
+    params, folder = snakemake.params, Path(snakemake.output.plan).parent
+    plan = make_plan(snakemake.input.dataset, params.margins, params.side, params.max_jobs)
+    # What an earlier plan left would otherwise pass for this one's results.
+    for tiles in folder.glob("tiles/*"):
+        if tiles.name != plan.fingerprint:
+            shutil.rmtree(tiles)
+    for name in SQUARE_TABLES:
+        (folder / name).unlink(missing_ok=True)
+    plan.save(snakemake.output.plan)
