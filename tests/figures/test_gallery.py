@@ -1,10 +1,13 @@
 from itertools import combinations
 
 import matplotlib
+import numpy as np
+import pandas as pd
 import pytest
 from made_up_fit import MadeUpFit
 from matplotlib.text import Text
 
+import copulanet
 from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.figures.networks import MAX_HUB_LABELS, draw_networks, place_nodes
 from copulanet.figures.style import save
@@ -63,3 +66,11 @@ def test_saving_is_reproducible_and_stamps_on_request(tmp_path):
     save(stamped, tmp_path / "stamped", synthetic=True)
     assert "Synthetic data" in text_of(stamped)
     assert "Synthetic data" not in text_of(plain)
+
+
+def test_a_real_fit_with_no_layers_and_a_constant_column(tmp_path):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(random.normal(size=(40, 1)) + random.normal(0, 0.2, (40, 3)))
+    frame[3] = 1.0
+    write_figures_and_tables(copulanet.estimate(frame), tmp_path, [0.5], 0.7, 1, seed=1)
+    assert list(read_table(tmp_path / "tables/hubs.tsv")["degree"]) == [2, 2, 2]

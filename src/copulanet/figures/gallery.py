@@ -26,7 +26,10 @@ def write_figures_and_tables(
 ) -> None:
     """Fill `figures/` and `tables/` in a dataset's folder of results."""
     comparison = compare(fit, thresholds, hub_threshold, hub_degree)
-    nodes = place_nodes(comparison, fit.variables, seed)
+    variables = fit.variables
+    if "layer" not in variables:  # A fit of a plain table.
+        variables = variables.assign(layer="variable")
+    nodes = place_nodes(comparison, variables, seed)
     tables = {
         "histograms": comparison.histograms,
         "links_by_threshold": comparison.links,
@@ -44,7 +47,7 @@ def write_figures_and_tables(
         tables[f"copula_vs_{method}"] = cells.rename(columns={"coefficient": method})
         figures[f"copula_vs_{method}"] = draw_scatter(comparison.scatter, method)
     for method in METHODS:
-        figures[f"network_{method}"] = draw_networks(comparison, nodes, fit.variables, method)
+        figures[f"network_{method}"] = draw_networks(comparison, nodes, variables, method)
 
     for name, table in tables.items():
         write_table(table, Path(folder, "tables", f"{name}.tsv"))

@@ -23,12 +23,17 @@ def draw_links(links: pd.DataFrame) -> Figure:
                 curve = counts[counts["method"] == method]
                 # Unclipped, a curve at zero shows on top of the axis.
                 axes.plot(curve["threshold"], curve["links"], clip_on=False, zorder=3, **look)
+            curves = counts.pivot(index="threshold", columns="method", values="links")
+            if curves["spearman"].equals(curves["kendall"]):
+                # Above the highest count, where no curve can be.
+                note = "Spearman and Kendall coincide"
+                axes.text(1, 1, note, transform=axes.transAxes, ha="right", va="top", size=6)
         else:
             style.mark_empty(axes, "No such pairs")
         axes.set_xlim(0, 1)
         names = "–".join(style.TYPE_NAMES[letter] for letter in types)
         style.title(axes, position, f"{types}: {names}")
-    style.count_axis(panels[0, 0], links["links"].max())
+    style.count_axis(panels[0, 0], 2 * links["links"].max())
     for axes in panels[-1]:
         axes.set_xlabel("Threshold on |coefficient|")
     for axes in panels[:, 0]:

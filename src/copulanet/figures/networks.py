@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from scipy.optimize import linear_sum_assignment
 
 from copulanet.figures import style
 from copulanet.figures.layout import lay_out
@@ -73,8 +74,9 @@ def hub_labels(hubs: pd.DataFrame) -> dict[str, str]:
     """Name the largest hubs, with their genes where known."""
     labels = {}
     for hub in hubs.head(MAX_HUB_LABELS).to_dict("records"):
-        label, genes = _shorten(hub["name"]), hub.get("genes")
-        if isinstance(genes, str) and genes and genes != hub["name"]:
+        name, genes = hub.get("name", hub["id"]), hub.get("genes")
+        label = _shorten(name)
+        if isinstance(genes, str) and genes and genes != name:
             label += f"\n({_shorten(genes)})"
         labels[hub["id"]] = label
     return labels
@@ -128,21 +130,24 @@ def _draw_network(
             rasterized=len(nodes) > MAX_VECTOR_NODES,
         )
     )
-    _name_hubs(axes, points[is_hub], hubs)
+    _name_hubs(axes, points[is_hub], hubs, diameter)
     axes.set(xlim=(-0.5, 0.5 + (LABEL_MARGIN if hubs else 0)), ylim=(-0.5, 0.5), aspect=1)
     axes.set_anchor("NW")
 
 
-def _name_hubs(axes: Axes, points: pd.DataFrame, hubs: dict[str, str]) -> None:
+def _name_hubs(axes: Axes, points: pd.DataFrame, hubs: dict[str, str], diameter: float) -> None:
     """Stack the names beside the network, where they cover nothing, each with a line to its hub."""
-    slots = (np.arange(len(points)) - (len(points) - 1) / 2) / MAX_HUB_LABELS
-    for slot in slots:
-        # Giving each slot the hub that lies lowest as seen from it keeps the lines from crossing.
-        hub = ((points["y"] - slot) / (0.52 - points["x"])).idxmin()
-        x, y = points.loc[hub]
-        axes.plot([x, 0.52], [y, slot], color="black", linewidth=0.5, linestyle=":", zorder=2)
-        axes.text(0.53, slot, hubs[hub], va="center", fontsize=6)
-        points = points.drop(hub)
+    places = (points["x"] + 1j * points["y"]).to_numpy()
+    slots = 0.52 + 1j * ((np.arange(MAX_HUB_LABELS) + 0.5) / MAX_HUB_LABELS - 0.5)
+    lines = slots - places[:, None]
+    # For each line (hub, slot), where every hub lies: along it, and off to its side.
+    seen = (places - places[:, None])[:, None, :] / (lines / np.abs(lines))[:, :, None]
+    ambiguous = ((seen.real > 0) & (np.abs(seen.imag) < diameter)).any(axis=2)
+    # The shortest lines do not cross; one that runs through another hub would seem to name it.
+    for hub, slot in zip(*linear_sum_assignment(np.abs(lines) + ambiguous), strict=True):
+        line = np.array([places[hub], slots[slot]])
+        axes.plot(line.real, line.imag, color="black", linewidth=0.5, linestyle=":", zorder=2)
+        axes.text(0.53, slots[slot].imag, hubs[points.index[hub]], va="center", fontsize=6)
 
 
 def _add_legend(
