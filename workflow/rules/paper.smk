@@ -1,0 +1,64 @@
+# The paper's case study, on the table that its authors published.
+
+CASE_STUDY_TABLES = [
+    "results/paper/tables/contingency.tsv",
+    "results/paper/tables/contingency_pairs.tsv",
+    "results/paper/tables/claims.tsv",
+]
+
+
+rule download_published_table:
+    output:
+        file="resources/paper/data.csv",
+    log:
+        "logs/paper/download.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        url=config["paper"]["url"],
+        sha256=config["paper"]["sha256"],
+    script:
+        "../scripts/download.py"
+
+
+rule read_published_table:
+    input:
+        table="resources/paper/data.csv",
+    output:
+        dataset="results/paper/dataset.h5",
+    log:
+        "logs/paper/read.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/read_published_table.py"
+
+
+rule case_study_tables:
+    input:
+        estimate="results/paper/estimate.h5",
+    output:
+        contingency="results/paper/tables/contingency.tsv",
+        pairs="results/paper/tables/contingency_pairs.tsv",
+        claims="results/paper/tables/claims.tsv",
+    log:
+        "logs/paper/tables.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/case_study_tables.py"
+
+
+rule reproduction:
+    input:
+        claims=claim_tables,
+    output:
+        table="results/reproduction.tsv",
+    log:
+        "logs/reproduction.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/reproduction.py"
