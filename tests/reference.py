@@ -115,6 +115,8 @@ def log_rectangle(a1, b1, a2, b2, t):
     low = np.maximum(a1[cell, None] - d * v, a2[cell, None] + d * v) / c
     high = np.minimum(b1[cell, None] - d * v, b2[cell, None] + d * v) / c
     terms = np.log(half * WEIGHTS) - (v**2 + LOG_2PI) / 2 + log_interval(low, high)
+    # A piece as thin as rounding has no mass at any node.
+    cell, terms = cell[terms.max(axis=1) > -np.inf], terms[terms.max(axis=1) > -np.inf]
     top = terms.max(axis=1, keepdims=True)
     result = np.full(len(a1), -np.inf)
     np.logaddexp.at(result, cell, top[:, 0] + np.log(np.exp(terms - top).sum(axis=1)))
