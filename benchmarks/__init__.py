@@ -1,0 +1,5 @@
+"""Speed measurements, run by scripts/benchmark."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
