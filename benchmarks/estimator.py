@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from copulanet.estimator.concordance import rank_matrices
-from copulanet.estimator.ranks import rank_columns
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
@@ -19,6 +17,8 @@ from benchmarks import workloads
 from benchmarks.report import Row, deadline, duration, per_pair, skipped, speedup, usable_cores
 from benchmarks.timing import best_of, seconds
 from benchmarks.workloads import Workload
+from copulanet.estimator.concordance import rank_matrices
+from copulanet.estimator.ranks import rank_columns
 
 SCIPY_PAIRS = 1000
 # The case study's mix of layers, with enough pairs to take seconds.

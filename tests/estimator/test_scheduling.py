@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
+
+import copulanet
 from copulanet.estimator.concordance import rank_matrices
 from copulanet.estimator.pairwise import estimate_matrix
 from copulanet.estimator.ranks import rank_columns
-
-import copulanet
 
 KINDS = reference.KINDS * 9
 DISCRETE = np.array([kind != "continuous" for kind in KINDS])
