@@ -10,7 +10,7 @@ ROOT = Path(__file__).parent.parent
 
 @pytest.fixture(scope="session")
 def reference_data():
-    """Resolve a file of the real test data: skip if there is no such folder, fail if it lacks it."""
+    """Resolve a file of the real test data: skip without the folder, fail if it lacks the file."""
     folder = os.environ.get("COPULANET_REFERENCE_DATA")
     if not folder:
         pytest.skip("set COPULANET_REFERENCE_DATA to the folder of real test data")

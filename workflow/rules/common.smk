@@ -1,4 +1,3 @@
-import os
 import sys
 from pathlib import Path
 
@@ -7,12 +6,9 @@ from snakemake.exceptions import WorkflowError
 PROJECT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
 ENVIRONMENT = str(PROJECT / "envs/copulanet.yaml")
 
-# A conda environment holds the dependencies only; jobs find the package in the checkout.
-if (PROJECT / "src/copulanet").is_dir():
+# A conda environment holds the dependencies only; scripts get the package from this search path.
+if PROJECT.joinpath("src", "copulanet").is_dir():
     sys.path.insert(0, str(PROJECT / "src"))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(PROJECT / "src"), os.environ.get("PYTHONPATH")])
-    )
 
 from copulanet.config import check_config
 from copulanet.errors import InputError
@@ -59,9 +55,9 @@ def margins_of(wildcards):
 
 
 def dataset_outputs(dataset):
-    patterns = ["results/{dataset}/variables.tsv", "results/{dataset}/edges.tsv"]
+    patterns = list(rules.edges.output)
     if plan_of(dataset).variables <= MOST_VARIABLES_IN_SQUARE_TABLES:
-        patterns += ["results/{dataset}/" + name for name in SQUARE_TABLES]
+        patterns += rules.square_tables.output
     return expand(patterns + FIGURES_AND_TABLES, dataset=dataset)
 
 

@@ -53,7 +53,7 @@ rule square_tables:
     input:
         estimate="results/{dataset}/estimate.h5",
     output:
-        ["results/{dataset}/" + name for name in SQUARE_TABLES],
+        expand("results/{{dataset}}/{name}", name=SQUARE_TABLES),
     log:
         "logs/{dataset}/square_tables.log",
     localrule: True

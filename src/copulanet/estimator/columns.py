@@ -4,7 +4,7 @@ import difflib
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import pandas as pd
 from copulanet.errors import DataWarning, InputError
 
 TYPES = ("continuous", "discrete")
-Types = Mapping[Any, str] | Sequence[str] | pd.Series | str | None
+Types: TypeAlias = Mapping[Any, str] | Sequence[str] | pd.Series | str | None
 # Measurements rounded for print tie now and then; more ties than this share make a type discrete.
 CHANCE_TIES = 0.05
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
+import matplotlib.rcsetup
 import matplotlib.style
-from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -36,7 +36,7 @@ _SETTINGS: dict[str, Any] = {
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
     "figure.labelsize": 7,
     "figure.constrained_layout.use": True,
     "lines.linewidth": 1.2,

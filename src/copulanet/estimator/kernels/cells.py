@@ -117,7 +117,7 @@ def limit_at_boundary(
 ) -> float:
     """The log-likelihood at rho = sign, or -inf where the data rule that out. y is discrete.
 
-    It is computed from counts, so no rounding enters the decision.
+    It is computed from counts, not from the likelihood near the end.
     """
     whole = y[SUMMARY, DENOMINATOR]
     value = 0.0
@@ -130,7 +130,10 @@ def limit_at_boundary(
         if x_discrete:
             chance = overlap / whole
         elif calibrated:
-            chance = 1.0 if overlap == x[COUNT, i] else 0.0
+            # Tied values can sit right on a cut, with samples on both sides of it.
+            z = sign * x[LOWER, i]
+            on_cut = overlap > 0 and min(abs(z - y[LOWER, j]), abs(z - y[UPPER, j])) < 1e-12
+            chance = 1.0 if overlap == x[COUNT, i] else 0.5 * on_cut
         elif x_top in (y_bottom, y_top):
             chance = 0.5
         else:

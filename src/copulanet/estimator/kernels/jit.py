@@ -11,20 +11,56 @@ from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.core.compiler import CompilerBase, DefaultPassBuilder
+from numba.core.compiler_machinery import register_pass
+from numba.core.lowering import Lower
+from numba.core.typed_passes import NativeLowering
 
 # Kernels never allocate, so they can do without reference counts (`_nrt`), which cost more than
 # a small pair does.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+_settings: Any = numba.config
+
+
+class _CompactLower(Lower):
+    def pre_lower(self) -> None:
+        super().pre_lower()
+        self.function.attributes.add("optsize")
+        if "alwaysinline" not in self.function.attributes:
+            self.function.attributes.add("noinline")
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _CompactLowering(NativeLowering):
+    _name = "copulanet_compact_lowering"
+    lowering_class = _CompactLower
+
+
+class _CompactCompiler(CompilerBase):
+    """Keeps LLVM from copying and unrolling code that is already vectorised by hand.
+
+    Numba optimises a callee again within every caller, so each copy is paid for many times over.
+    """
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [
+            (_CompactLowering if step is NativeLowering else step, description)
+            for step, description in pipeline.passes
+        ]
+        pipeline.finalize()
+        return [pipeline]
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile, at first use, a function that only other compiled functions call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(pipeline_class=_CompactCompiler, **_INNER_OPTIONS)(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:
     """A kernel that is merged into its callers, so that its lanes stay in registers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
 def entry(function: Callable[..., Any]) -> Any:
@@ -32,11 +68,11 @@ def entry(function: Callable[..., Any]) -> Any:
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     folder = cache_folder()
     if folder is not None:
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        previous, _settings.CACHE_DIR = _settings.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()
         finally:
-            numba.config.CACHE_DIR = previous
+            _settings.CACHE_DIR = previous
     return compiled
 
 
@@ -62,8 +98,8 @@ def _fingerprint() -> str:
     target = (
         sys.version,
         numba.__version__,
-        numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name(),
-        numba.config.CPU_FEATURES or numba.core.codegen.get_host_cpu_features(),
+        _settings.CPU_NAME or llvmlite.binding.get_host_cpu_name(),
+        _settings.CPU_FEATURES or numba.core.codegen.get_host_cpu_features(),
     )
     digest = hashlib.sha256(repr(target).encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):

@@ -14,8 +14,10 @@ LAST_STEP = 5e-5
 MAX_STEPS = 80
 # Log-likelihoods that differ by less than this are equal, as far as the quadrature can tell.
 SAME_LIKELIHOOD = 1e-8
-# A search stops going outwards once the log-likelihood is this far below the best, and falling.
+# For two discrete variables, a search stops going outwards once the log-likelihood is falling and
+# this far below the best. Tied continuous values can hide a hill behind a valley of any depth.
 HOPELESS = 3.0
+SHORTEST_STRIDE = 0.2
 _NEAREST_TO_ONE = 1.0 - 2.0**-53
 
 
@@ -88,19 +90,24 @@ def search(
     at_zero, slope_at_zero, _ = evaluate(cells, size, x_discrete, 0.0, parts)
     for sign in (1.0, -1.0):
         limit = at_plus_one if sign > 0 else at_minus_one
-        inner, highest = 0.0, at_zero
+        inner, highest, longest = 0.0, at_zero, math.inf
         rising = sign * slope_at_zero > -SAME_LIKELIHOOD
         while inner < THETA_LIMIT:
-            outer = inner + 0.25 + 0.15 * inner
+            step = min(0.25 + 0.15 * inner, longest)
+            outer = inner + step
             value, slope, _ = evaluate(cells, size, x_discrete, sign * outer, parts)
             if abs(value - limit) < SAME_LIKELIHOOD and abs(slope) < SAME_LIKELIHOOD:
-                slope = 0.0
-            if rising and sign * slope <= 0.0 and (slope != 0.0 or highest > limit):
+                # The flat approach to the end. A last low hill may lie just before it.
+                if not rising or step < SHORTEST_STRIDE:
+                    break
+                longest = 0.5 * step
+                continue
+            if rising and sign * slope <= 0.0:
                 low, high = min(sign * inner, sign * outer), max(sign * inner, sign * outer)
                 theta, peak, _ = climb(cells, size, x_discrete, parts, (low + high) / 2, low, high)
                 if peak > best + SAME_LIKELIHOOD:
                     best, best_rho = peak, math.tanh(theta)
             inner, rising, highest = outer, sign * slope > 0.0, max(highest, value)
-            if slope == 0.0 or (not rising and max(value, limit) < max(best, highest) - HOPELESS):
+            if x_discrete and not rising and max(value, limit) < max(best, highest) - HOPELESS:
                 break
     return best_rho

@@ -37,6 +37,8 @@ MIN_SAMPLES = 5
 TRUSTED_INFORMATION = 3.0
 # So may any maximum from fewer samples than this.
 TRUSTED_SAMPLES = 12
+# And any where a continuous variable has a smaller share of distinct values than this.
+TRUSTED_UNTIED = 0.9
 
 
 class Variables(NamedTuple):
@@ -96,8 +98,11 @@ def _starting_value(product: float, x: np.ndarray, y: np.ndarray) -> tuple[float
 
 
 @inlined
-def _trusted(information: float, n: float) -> bool:
-    return information > TRUSTED_INFORMATION and n >= TRUSTED_SAMPLES
+def _trusted(information: float, points: float, n: float) -> bool:
+    """Can this maximum be taken for the global one? `points` counts distinct continuous values."""
+    return (
+        information > TRUSTED_INFORMATION and n >= TRUSTED_SAMPLES and points >= TRUSTED_UNTIED * n
+    )
 
 
 @kernel
@@ -143,7 +148,8 @@ def _from_cells(
             rho = math.tanh(theta)
         # The likelihood of a calibrated 2 × 2 table is concave in a monotone function of rho.
         two_by_two = x_discrete and x[SUMMARY, OCCUPIED] == y[SUMMARY, OCCUPIED] == 2
-        if _trusted(information, n) or (calibrated and two_by_two):
+        points = n if x_discrete else x[SUMMARY, OCCUPIED]
+        if _trusted(information, points, n) or (calibrated and two_by_two):
             return rho
     return search(cells, size, x_discrete, parts, at_minus_one, at_plus_one)
 
@@ -202,7 +208,10 @@ def _estimate_pair(
                 rough,
                 n,
             )
-            if _trusted(information, n):
+            points = min(
+                n if x_discrete else rows.levels[i], n if y_discrete else columns.levels[j]
+            )
+            if _trusted(information, points, n):
                 return rho, n, INTERIOR
         else:
             squares = x[SUMMARY, SCORE_SQUARE] + y[SUMMARY, SCORE_SQUARE]
