@@ -1,0 +1,1 @@
+"""From ICGC's files to a dataset."""
