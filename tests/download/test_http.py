@@ -6,8 +6,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from copulanet.download import http
-from copulanet.download.http import fetch
+from copulanet.download import retry
+from copulanet.download.http import can_fetch, fetch
 from copulanet.errors import InputError
 
 BODY = gzip.compress(bytes(range(256)) * 100)
@@ -39,12 +39,6 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
-@pytest.fixture(autouse=True)
-def direct_and_quick(monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(http, "FIRST_PAUSE_SECONDS", 0.001)
-
-
 @pytest.fixture
 def server():
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
@@ -58,7 +52,7 @@ def server():
 
 @pytest.mark.parametrize("script", [[], [503, 429], ["drop"] * 3, ["short"] * 3, ["stall"]])
 def test_passing_failures_are_retried(server, tmp_path, monkeypatch, script):
-    monkeypatch.setattr(http, "READ_SECONDS", 1)
+    monkeypatch.setattr(retry, "READ_SECONDS", 1)
     server.script = list(script)
     fetch(server.url, tmp_path / "new" / "file")
     assert (tmp_path / "new" / "file").read_bytes() == BODY
@@ -67,7 +61,11 @@ def test_passing_failures_are_retried(server, tmp_path, monkeypatch, script):
 
 @pytest.mark.parametrize(
     ("step", "requests", "reason"),
-    [(404, 1, "HTTP 404"), (500, http.ATTEMPTS, "HTTP 500"), ("short", http.ATTEMPTS, "broke off")],
+    [
+        (404, 1, "HTTP 404"),
+        (500, retry.ATTEMPTS, "HTTP 500"),
+        ("short", retry.ATTEMPTS, "broke off"),
+    ],
 )
 def test_lasting_failure_leaves_nothing(server, tmp_path, step, requests, reason):
     server.script = [step] * 10
@@ -98,8 +96,10 @@ def test_no_network_says_soon_what_to_do(tmp_path, caplog):
         url = f"http://127.0.0.1:{deaf.getsockname()[1]}/genes.gz"
         with pytest.raises(InputError, match=r"cannot be reached.*as genes\.gz.*`mirror`") as error:
             fetch(url, tmp_path / "file")
+        assert not can_fetch(url, None)
     assert url in str(error.value)
-    assert caplog.text.count("Retrying") == http.ATTEMPTS_IF_UNREACHABLE - 1
+    assert "scripts/run demo" in str(error.value)
+    assert caplog.text.count("Retrying") == retry.ATTEMPTS_IF_UNREACHABLE - 1
 
 
 def test_address_without_a_scheme(tmp_path):
@@ -118,3 +118,23 @@ def test_mirror_never_uses_the_network(server, tmp_path):
     fetch(url, destination, tmp_path, CHECKSUM)
     assert destination.read_bytes() == BODY
     assert server.requests == 0
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [([], True), ([503], True), ([404], False), ([503] * 2, False), (["stall"] * 2, False)],
+)
+def test_probe(server, monkeypatch, script, expected):
+    if "stall" in script:
+        monkeypatch.setattr(retry, "PROBE_SECONDS", 0.1)
+    server.script = list(script)
+    assert can_fetch(server.url, None) is expected
+
+
+def test_probe_of_a_mirror_or_a_bad_address(server, tmp_path):
+    assert not can_fetch(server.url, tmp_path)
+    (tmp_path / "genes.gz").write_bytes(BODY)
+    assert can_fetch(server.url, tmp_path)
+    assert server.requests == 0
+    assert not can_fetch("genes.gz", None)
+    assert not can_fetch("http://[", None)

@@ -2,35 +2,20 @@
 
 import hashlib
 import logging
+import os
 import shutil
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
 import requests
-import tenacity
 from urllib3.exceptions import HTTPError as TransferError
 
+from copulanet.download import retry
+from copulanet.download.retry import CHUNK_BYTES, DEMO_HINT, Failed, Refused, Unreachable, persist
 from copulanet.errors import InputError
 from copulanet.files import PathLike, atomic
 
 logger = logging.getLogger(__name__)
-
-ATTEMPTS = 5
-# A server that was never reached usually means no network, which the user should hear soon.
-ATTEMPTS_IF_UNREACHABLE = 2
-FIRST_PAUSE_SECONDS = 1.0
-CONNECT_SECONDS = 5.0
-READ_SECONDS = 60.0
-CHUNK_BYTES = 1 << 20
-BUSY_STATUSES = (408, 429)
-
-
-class _Failed(Exception):
-    """One attempt failed; `attempts` is how many such a failure deserves in all."""
-
-    def __init__(self, reason: str, attempts: int) -> None:
-        super().__init__(reason)
-        self.attempts = attempts
 
 
 def fetch(
@@ -41,7 +26,7 @@ def fetch(
     With a `mirror` folder, the file is taken from there by the last part of its address, and the
     network is never used.
     """
-    name = PurePosixPath(unquote(urlsplit(url).path)).name
+    name = _file_name(url)
     with atomic(destination) as scratch:
         if mirror is None:
             source = url
@@ -52,6 +37,24 @@ def fetch(
         if sha256:
             _verify(scratch, sha256, source)
     logger.info("Fetched %s from %s.", destination, source)
+
+
+def can_fetch(url: str, mirror: PathLike | None = None) -> bool:
+    """Say quickly, and without raising, whether `fetch` would find the file."""
+    try:
+        if mirror is not None:
+            path = Path(mirror) / _file_name(url)
+            return path.is_file() and os.access(path, os.R_OK)
+        # Not HEAD, which some servers refuse. The body is never read.
+        persist(lambda: _request(url, retry.PROBE_SECONDS, retry.PROBE_SECONDS).close(), probe=True)
+    except (Failed, OSError, ValueError) as error:
+        logger.info("%s is not available: %s.", url, error)
+        return False
+    return True
+
+
+def _file_name(url: str) -> str:
+    return PurePosixPath(unquote(urlsplit(url).path)).name
 
 
 def _copy(source: Path, scratch: Path, url: str) -> None:
@@ -67,34 +70,19 @@ def _copy(source: Path, scratch: Path, url: str) -> None:
 
 
 def _download(url: str, scratch: Path, name: str) -> None:
-    retrying = tenacity.Retrying(
-        retry=tenacity.retry_if_exception_type(_Failed),
-        stop=_out_of_attempts,
-        wait=tenacity.wait_exponential(multiplier=FIRST_PAUSE_SECONDS),
-        before_sleep=tenacity.before_sleep_log(logger, logging.INFO),
-        reraise=True,
-    )
     try:
-        retrying(_attempt, url, scratch)
-    except _Failed as error:
+        persist(lambda: _attempt(url, scratch))
+    except Failed as error:
         raise InputError(
             f"{url} could not be downloaded: {error}. Run the same command again, or fetch that "
             f"file on a machine with a network, put it in a folder as {name}, and name the folder "
-            f"in the config key `mirror` (--config mirror=FOLDER)."
+            f"in the config key `mirror` (--config mirror=FOLDER). {DEMO_HINT}"
         ) from error
 
 
-def _out_of_attempts(state: tenacity.RetryCallState) -> bool:
-    error = state.outcome.exception() if state.outcome else None
-    return not isinstance(error, _Failed) or state.attempt_number >= error.attempts
-
-
 def _attempt(url: str, scratch: Path) -> None:
-    with _request(url) as response, scratch.open("wb") as file:
-        status = response.status_code
-        if status != 200:
-            passing = status >= 500 or status in BUSY_STATUSES
-            raise _Failed(f"the server answered HTTP {status}", ATTEMPTS if passing else 1)
+    response = _request(url, retry.CONNECT_SECONDS, retry.READ_SECONDS)
+    with response, scratch.open("wb") as file:
         # Some servers label a .gz file as gzip-encoded; it must stay the file that was named.
         decode = not urlsplit(url).path.endswith(".gz")
         try:
@@ -102,28 +90,32 @@ def _attempt(url: str, scratch: Path) -> None:
             for chunk in response.raw.stream(CHUNK_BYTES, decode_content=decode):
                 file.write(chunk)
         except TransferError as error:
-            raise _Failed("the transfer broke off", ATTEMPTS) from error
+            raise Failed("the transfer broke off") from error
 
 
-def _request(url: str) -> requests.Response:
+def _request(url: str, connect_seconds: float, read_seconds: float) -> requests.Response:
     try:
-        return requests.get(
+        response = requests.get(
             url,
             stream=True,
-            timeout=(CONNECT_SECONDS, READ_SECONDS),
+            timeout=(connect_seconds, read_seconds),
             headers={"Accept-Encoding": "identity"},
         )
     except requests.exceptions.SSLError as error:
-        raise _Failed(f"no secure connection ({error})", ATTEMPTS_IF_UNREACHABLE) from error
+        raise Unreachable(f"no secure connection ({error})") from error
     except requests.ReadTimeout as error:
-        raise _Failed("the server did not answer in time", ATTEMPTS) from error
+        raise Failed("the server did not answer in time") from error
     except requests.ConnectionError as error:
         # requests has one class for both; only a failure to connect wraps an error with a reason.
         if error.args and hasattr(error.args[0], "reason"):
-            raise _Failed("the server cannot be reached", ATTEMPTS_IF_UNREACHABLE) from error
-        raise _Failed("the server dropped the connection", ATTEMPTS) from error
+            raise Unreachable() from error
+        raise Failed("the server dropped the connection") from error
     except requests.RequestException as error:
-        raise _Failed(str(error).rstrip("."), 1) from error
+        raise Failed(str(error).rstrip("."), attempts=1) from error
+    if response.status_code != 200:
+        response.close()
+        raise Refused(response.status_code)
+    return response
 
 
 def _verify(path: Path, sha256: str, source: str) -> None:
