@@ -10,6 +10,7 @@ from benchmarks.report import describe_machine, format_table
 SECTIONS = {
     "estimator": "the estimator's speed targets",
     "peers": "latentcor and polycor; installs latentcor into .venv-latentcor on first use",
+    "expression": "reading 25 million expression rows; takes minutes and 1 GB of temporary disk",
 }
 QUICK = ["estimator"]
 
