@@ -12,6 +12,33 @@ paper:
   sha256: bc15816d8ee568076fab692fc975cccb7be8ea08aeba129de9927afa910ffe24
   margins: heterocop
 
+# The case study rebuilt from ICGC's open release.
+icgc:
+  project: BRCA-US
+  release: 28
+  endpoint: https://object.genomeinformatics.org
+  bucket: icgc25k-open
+  transfers: 8 # parallel downloads
+  margins: heterocop
+
+# Genes by position. The build must be the mutations' own: GRCh37 for release 28.
+ensembl:
+  gtf: https://ftp.ensembl.org/pub/release-75/gtf/homo_sapiens/Homo_sapiens.GRCh37.75.gtf.gz
+
+# From ICGC's files to a dataset, for `icgc` and `demo`.
+prepare:
+  specimen_types: [Primary tumour, Recurrent tumour, Metastatic tumour] # matched at the start
+  replicates: mean # or median: how a donor's samples are joined
+  normalise: deseq2 # or poscounts, none
+  size_factors_from: cohort # or all, which downloads every donor's expression
+  rounding: up # or nearest, none
+  donors: common # or all: keep donors who lack a layer
+  genes: common # or all: keep genes that only RNA or only protein has
+  min_carriers: 2
+
+demo:
+  margins: calibrated
+
 tiles:
   size: null # variables along a tile's side; null sizes it from the data
   max_jobs: 64

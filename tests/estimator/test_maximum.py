@@ -152,11 +152,3 @@ def test_heavy_ties_and_zero_inflation_under_either_type(kinds, rho, types, marg
 def test_monotone_data(levels, sign, types, margins):
     x = np.arange(24.0)
     check(x, sign * (x * levels // 24), types, margins)
-
-
-def test_tied_continuous_values_on_a_cut_reach_the_boundary():
-    # The middle value's score is 0, exactly on the binary variable's cut.
-    frame = pd.DataFrame({"x": [0, 0, 1, 1, 2, 2], "y": [0, 0, 0, 1, 1, 1]})
-    fit = copulanet.estimate(frame, ["continuous", "discrete"])
-    assert fit.rho.loc["x", "y"] == 1
-    assert fit.boundary.loc["x", "y"]

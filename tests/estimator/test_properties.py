@@ -134,3 +134,11 @@ def test_nested_or_exhaustive_binaries_are_extreme(table, sign, margins):
     x, y = np.repeat([[0, 0, 1, 1], [0, 1, 0, 1]], table, axis=1)
     order = np.lexsort((sign * y, x))
     assert_extreme_until_disturbed(x[order], y[order], ["discrete"] * 2, margins, sign)
+
+
+def test_tied_continuous_values_on_a_cut_reach_the_boundary():
+    # The middle value's score is 0, exactly on the binary variable's cut.
+    frame = pd.DataFrame({"x": [0, 0, 1, 1, 2, 2], "y": [0, 0, 0, 1, 1, 1]})
+    fit = copulanet.estimate(frame, ["continuous", "discrete"])
+    assert fit.rho.loc["x", "y"] == 1
+    assert fit.boundary.loc["x", "y"]

@@ -23,7 +23,8 @@ def test_verdicts(results):
     differing = claims[claims["verdict"] == "differs"]
     assert list(differing["computed"]) == ["439128, 4059, 7313, 0", "2"]
     assert (differing["note"] != "").all()
-    assert (claims["verdict"] == "not checked").sum() == 3
+    assert (claims["verdict"] == "not checked").sum() == 6
+    assert "`icgc`" in claims.loc["Gene of the hub MU17289", "note"]
 
 
 def test_the_papers_four_hubs(results):

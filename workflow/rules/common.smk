@@ -11,7 +11,10 @@ if PROJECT.joinpath("src", "copulanet").is_dir():
     sys.path.insert(0, str(PROJECT / "src"))
 
 from copulanet.config import check_config
+from copulanet.download.release import LAYER_FILES
 from copulanet.errors import InputError
+from copulanet.files import read_json
+from copulanet.prepare.cohort import only_cohort_expression
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, SQUARE_TABLES
 from copulanet.store.plan import Plan
 
@@ -30,7 +33,19 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 
 
+PAPER_PROJECT = "BRCA-US"
+ICGC_FILE = "resources/icgc/release_{release}/{project}/{layer}.tsv.gz"
+GTF = Path("resources/ensembl", Path(config["ensembl"]["gtf"]).name)
+PROBE = "resources/gene_sources.json"
+DEMO_GTF = "results/demo/raw/genes.gtf.gz"
+DEMO_FILES = {
+    layer: Path("results/demo/raw", name.format(project="DEMO"))
+    for layer, name in LAYER_FILES.items()
+}
+
+
 wildcard_constraints:
+    layer="|".join(LAYER_FILES),
     dataset=r"[A-Za-z0-9][\w.-]*",
     fingerprint="[0-9a-f]+",
     job=r"\d+",
@@ -51,7 +66,47 @@ def tile_files(wildcards):
 
 
 def margins_of(wildcards):
-    return config["paper"]["margins"]
+    return config[wildcards.dataset]["margins"]
+
+
+def icgc_file(project, layer):
+    return ICGC_FILE.format(release=config["icgc"]["release"], project=project, layer=layer)
+
+
+def raw_file(layer):
+    def of_dataset(wildcards):
+        if wildcards.dataset == "demo":
+            return DEMO_FILES[layer]
+        paper = wildcards.dataset == "paper"
+        return icgc_file(PAPER_PROJECT if paper else config["icgc"]["project"], layer)
+
+    return of_dataset
+
+
+def candidates(wildcards):
+    if not only_cohort_expression(config["prepare"]):
+        return {}
+    return {"donors": f"results/{wildcards.get('dataset', 'icgc')}/prepare/candidates.json"}
+
+
+def wanted_donors(wildcards):
+    return candidates(wildcards) if wildcards.layer == "rna" else {}
+
+
+def paper_has_genes():
+    """Whether the paper's mutations are here already, or this run fetches them and can."""
+    if Path(icgc_file(PAPER_PROJECT, "mutation")).exists() and GTF.exists():
+        return True
+    targets = set(workflow.dag_settings.targets) or {"all"}
+    if config["icgc"]["project"] != PAPER_PROJECT or not targets & {"all", "icgc"}:
+        return False
+    return read_json(checkpoints.probe_gene_sources.get().output.reachable)
+
+
+def gene_table(dataset):
+    if dataset in ("icgc", "demo") or (dataset == "paper" and paper_has_genes()):
+        return [f"results/{dataset}/tables/mutation_genes.tsv"]
+    return []
 
 
 def dataset_outputs(dataset):

@@ -66,6 +66,7 @@ rule square_tables:
 rule edges:
     input:
         estimate="results/{dataset}/estimate.h5",
+        genes=lambda wildcards: gene_table(wildcards.dataset),
     output:
         variables="results/{dataset}/variables.tsv",
         edges="results/{dataset}/edges.tsv",

@@ -33,6 +33,7 @@ FIGURES_AND_TABLES = FIGURES + TABLES
 rule figures:
     input:
         estimate="results/{dataset}/estimate.h5",
+        genes=lambda wildcards: gene_table(wildcards.dataset),
     output:
         figures=FIGURES,
         tables=TABLES,

@@ -7,21 +7,6 @@ CASE_STUDY_TABLES = [
 ]
 
 
-rule download_published_table:
-    output:
-        file="resources/paper/data.csv",
-    log:
-        "logs/paper/download.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        url=config["paper"]["url"],
-        sha256=config["paper"]["sha256"],
-    script:
-        "../scripts/download.py"
-
-
 rule read_published_table:
     input:
         table="resources/paper/data.csv",
@@ -38,6 +23,7 @@ rule read_published_table:
 rule case_study_tables:
     input:
         estimate="results/paper/estimate.h5",
+        genes=lambda wildcards: gene_table("paper"),
     output:
         contingency="results/paper/tables/contingency.tsv",
         pairs="results/paper/tables/contingency_pairs.tsv",

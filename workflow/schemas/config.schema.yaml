@@ -25,6 +25,42 @@ properties:
       url: { type: string, description: Where the authors' table is. }
       sha256: { type: string, pattern: "^[0-9a-f]{64}$", description: Its checksum. }
       margins: { $ref: "#/$defs/margins" }
+  icgc:
+    type: object
+    additionalProperties: false
+    properties:
+      project: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$", description: A project code. }
+      release: { $ref: "#/$defs/count" }
+      endpoint: { type: string, pattern: "^https?://", description: The S3 server. }
+      bucket: { type: string }
+      transfers: { type: integer, minimum: 1, maximum: 64, description: Parallel downloads. }
+      margins: { $ref: "#/$defs/margins" }
+  ensembl:
+    type: object
+    additionalProperties: false
+    properties:
+      gtf: { type: string, minLength: 1, description: The address of the gene annotation. }
+  prepare:
+    type: object
+    additionalProperties: false
+    properties:
+      specimen_types:
+        description: A specimen is kept if its type starts with one of these.
+        type: array
+        items: { type: string }
+        minItems: 1
+      replicates: { enum: [mean, median] }
+      normalise: { enum: [deseq2, poscounts, none] }
+      size_factors_from: { enum: [cohort, all] }
+      rounding: { enum: [up, nearest, none] }
+      donors: { enum: [common, all] }
+      genes: { enum: [common, all] }
+      min_carriers: { $ref: "#/$defs/count" }
+  demo:
+    type: object
+    additionalProperties: false
+    properties:
+      margins: { $ref: "#/$defs/margins" }
   tiles:
     type: object
     additionalProperties: false

@@ -1,5 +1,6 @@
 """What the paper says of its breast-cancer data, each statement beside what we compute."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,6 +35,7 @@ def case_study_claims(fit: "Fit", pairs: pd.DataFrame) -> list[Claim]:
         *_method_claims(fit, comparison),
         *_table_claims(pairs, mutations),
         *_hub_claims(comparison.hubs),
+        *_gene_claims(fit.variables),
     ]
 
 
@@ -172,10 +174,20 @@ def _hub_claims(hubs: pd.DataFrame) -> list[Claim]:
             0,
             (rank_degrees > HUB_DEGREE).any(axis=1).sum(),
         ),
-        Claim(
-            "Genes of those hubs",
-            ", ".join(HUB_GENES[name] for name in sorted(HUB_GENES)),
-            None,
-            note="The published table does not hold the positions of the mutations.",
-        ),
     ]
+
+
+def _gene_claims(variables: pd.DataFrame) -> Iterator[Claim]:
+    """A mutation can lie in several genes; the paper's must be among them."""
+    for name, gene in HUB_GENES.items():
+        claim = f"Gene of the hub {name}"
+        if "genes" not in variables:
+            note = "Needs ICGC's mutation positions: the targets `icgc` and `paper`, run together, check it."
+            yield Claim(claim, gene, None, note=note)
+            continue
+        found = variables["genes"].get(f"mutation:{name}")
+        if pd.isna(found):
+            yield Claim(claim, gene, None, note="The mutation is not in ICGC's mutation file.")
+        else:
+            computed = gene if gene in found.split(", ") else found or "none"
+            yield Claim(claim, gene, computed, note=f"It lies in: {found or 'no gene'}.")

@@ -1,0 +1,11 @@
+from copulanet.dataset import open_stored, read_variables
+from copulanet.files import write_table
+from copulanet.job import job
+from copulanet.prepare.annotate import annotate_mutations
+
+with job(snakemake.log[0]):
+    with open_stored(snakemake.input.dataset) as file:
+        variables = read_variables(file)
+    names = variables.loc[variables["layer"] == "mutation", "name"]
+    genes = annotate_mutations(snakemake.input.mutation, snakemake.input.gtf, list(names))
+    write_table(genes, snakemake.output.genes)
