@@ -8,6 +8,7 @@ from benchmarks.report import describe_machine, format_table
 
 # A section is a module of this package whose `run(repeats)` yields rows.
 SECTIONS = {
+    "accuracy": "the error on the paper's simulated matrices, beside latentcor's",
     "estimator": "the estimator's speed targets",
     "peers": "latentcor and polycor; installs latentcor into .venv-latentcor on first use",
     "expression": "reading 25 million expression rows; takes minutes and 1 GB of temporary disk",

@@ -21,38 +21,25 @@ import sys, time
 import numpy as np
 from latentcor import latentcor
 given = np.load(sys.argv[1])
-values, types = given["values"], given["types"]
+tables, types = given["tables"], given["types"]
 start = time.perf_counter()
-fit = latentcor(values, tps=types, method=sys.argv[3], use_nearPD=False)
+fits = [latentcor(table, tps=types, method="approx", use_nearPD=False) for table in tables]
 seconds = time.perf_counter() - start
-np.savez(sys.argv[2], rho=fit["Rpointwise"].to_numpy(), seconds=seconds)
+np.savez(sys.argv[2], rho=[fit["Rpointwise"].to_numpy() for fit in fits], seconds=seconds)
 """
 
 
-def estimate(
-    values: np.ndarray, types: Sequence[str], method: str = "approx"
-) -> tuple[np.ndarray, float]:
-    """latentcor's pairwise matrix for samples × variables, and its seconds on one thread.
+def estimate(tables: Sequence[np.ndarray], types: Sequence[str]) -> tuple[np.ndarray, float]:
+    """latentcor's pairwise matrix for each samples × variables table, and its seconds in all.
 
-    `types` are copulanet's, or latentcor's own (con, bin, ter, tru). The time leaves out imports
-    and the projection to a positive definite matrix. Raises UnavailableError if it cannot run.
+    `types` are latentcor's (con, bin, ter, tru). The time, on one thread, leaves out imports and
+    the projection to a positive definite matrix. Raises UnavailableError if it cannot run.
     """
     python = _install()
-    values = np.array(values, float)
-    types = list(types)
-    for k, column in enumerate(values.T):
-        if types[k] == "discrete":
-            # It has no type for more than three levels, and wants these coded from zero.
-            present = ~np.isnan(column)
-            levels, codes = np.unique(column[present], return_inverse=True)
-            types[k] = {2: "bin", 3: "ter"}.get(len(levels), "con")
-            column[present] = codes
-        elif types[k] == "continuous":
-            types[k] = "con"
     with tempfile.TemporaryDirectory() as folder:
         given, result = Path(folder, "given.npz"), Path(folder, "result.npz")
-        np.savez(given, values=values, types=types)
-        _call([python, "-c", WORKER, given, result, method], "latentcor failed")
+        np.savez(given, tables=np.array(tables, float), types=types)
+        _call([python, "-c", WORKER, given, result], "latentcor failed")
         with np.load(result) as stored:
             return stored["rho"], float(stored["seconds"])
 

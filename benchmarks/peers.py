@@ -34,7 +34,9 @@ def run(repeats: int) -> Iterator[Row]:
 
 
 def time_latentcor(study: Workload, ours: float) -> Iterator[Row]:
-    _, seconds = latentcor.estimate(study.frame.to_numpy(), study.types)
+    # It has no type for a count with many levels and no zeros.
+    types = ["bin" if levels == 2 else "con" for levels in study.frame.nunique()]
+    _, seconds = latentcor.estimate([study.frame.to_numpy()], types)
     name = f"latentcor {latentcor.VERSION}, approx, all pairs (one run)"
     yield speedup(name, per_pair(seconds, study.pairs), seconds / study.pairs / ours)
 

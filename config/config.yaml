@@ -39,6 +39,10 @@ prepare:
 demo:
   margins: calibrated
 
+simulations:
+  replicates: 500
+  batches: 8 # jobs for each study; the results do not depend on it
+
 tiles:
   size: null # variables along a tile's side; null sizes it from the data
   max_jobs: 64

@@ -2,7 +2,18 @@
 
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.fit import Fit, estimate
+from copulanet.simulation.generate import block_matrix, simulate, sparse_matrix
 from copulanet.store.result import load
 from copulanet.versions import __version__
 
-__all__ = ["DataWarning", "Fit", "InputError", "__version__", "estimate", "load"]
+__all__ = [
+    "DataWarning",
+    "Fit",
+    "InputError",
+    "__version__",
+    "block_matrix",
+    "estimate",
+    "load",
+    "simulate",
+    "sparse_matrix",
+]

@@ -19,7 +19,9 @@ SPECIMENS = pd.Series({"T1": True, "T1b": True, "N1": False, "T2": True})
 
 
 def write(path, *lines):
-    path.write_bytes(gzip.compress("".join(f"{line}\n" for line in lines).replace(" ", "\t").encode()))
+    path.write_bytes(
+        gzip.compress("".join(f"{line}\n" for line in lines).replace(" ", "\t").encode())
+    )
     return path
 
 
@@ -75,7 +77,9 @@ def test_bad_expression(tmp_path, rows, message):
         read_expression(write(tmp_path / "e.gz", *rows), SPECIMENS)
 
 
-@pytest.mark.parametrize("damage", [lambda b: b[:-9], lambda b: b[:-8] + bytes(8), lambda b: b[:30]])
+@pytest.mark.parametrize(
+    "damage", [lambda b: b[:-9], lambda b: b[:-8] + bytes(8), lambda b: b[:30]]
+)
 def test_corrupt_gzip(tmp_path, damage):
     path = write(tmp_path / "e.gz", HEADER, *(f"D1 T1 S1 G{k} {k}" for k in range(20000)))
     path.write_bytes(damage(path.read_bytes()))

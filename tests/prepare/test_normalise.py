@@ -9,7 +9,9 @@ from copulanet.prepare.normalise import round_counts, size_factors
 def test_size_factors_equal_deseq2(reference_data):
     counts = pd.read_csv(reference_data("pickrell/counts.tsv.gz"), sep="\t", index_col=0).T
     table = pd.read_csv(reference_data("pickrell/deseq2_size_factors.tsv"), sep="\t", index_col=0)
-    np.testing.assert_allclose(size_factors(counts)[table.index], table.iloc[:, 0], atol=1e-8, rtol=0)
+    np.testing.assert_allclose(
+        size_factors(counts)[table.index], table.iloc[:, 0], atol=1e-8, rtol=0
+    )
 
 
 def test_a_missing_count_costs_only_its_gene():

@@ -24,7 +24,9 @@ def test_the_planted_network_is_recovered(fit, truth):
     # A mutation with a handful of carriers says too little for any estimator.
     informative = fit.variables.index[fit.variables["carriers"].fillna(100) >= 20]
     upper = np.triu_indices(len(informative), 1)
-    estimated, planted = (m.loc[informative, informative].to_numpy()[upper] for m in (fit.rho, truth))
+    estimated, planted = (
+        m.loc[informative, informative].to_numpy()[upper] for m in (fit.rho, truth)
+    )
     assert np.sqrt(np.mean((estimated - planted) ** 2)) < 0.09
     strong = np.abs(planted) >= 0.45
     assert strong.sum() > 50

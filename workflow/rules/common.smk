@@ -37,6 +37,10 @@ PAPER_PROJECT = "BRCA-US"
 ICGC_FILE = "resources/icgc/release_{release}/{project}/{layer}.tsv.gz"
 GTF = Path("resources/ensembl", Path(config["ensembl"]["gtf"]).name)
 PROBE = "resources/gene_sources.json"
+CLAIM_TABLES = {
+    "case_study": "results/paper/tables/claims.tsv",
+    "simulations": "results/simulations/tables/claims.tsv",
+}
 DEMO_GTF = "results/demo/raw/genes.gtf.gz"
 DEMO_FILES = {
     layer: Path("results/demo/raw", name.format(project="DEMO"))
@@ -97,8 +101,7 @@ def paper_has_genes():
     """Whether the paper's mutations are here already, or this run fetches them and can."""
     if Path(icgc_file(PAPER_PROJECT, "mutation")).exists() and GTF.exists():
         return True
-    targets = set(workflow.dag_settings.targets) or {"all"}
-    if config["icgc"]["project"] != PAPER_PROJECT or not targets & {"all", "icgc"}:
+    if config["icgc"]["project"] != PAPER_PROJECT or not is_requested("all", "icgc"):
         return False
     return read_json(checkpoints.probe_gene_sources.get().output.reachable)
 
@@ -120,5 +123,29 @@ def case_study_outputs(wildcards):
     return [*dataset_outputs("paper"), *CASE_STUDY_TABLES, "results/reproduction.tsv"]
 
 
+def simulation_outputs(wildcards):
+    return [*rules.summarise_simulations.output, "results/reproduction.tsv"]
+
+
+def batch_files(study):
+    batches = min(config["simulations"]["batches"], config["simulations"]["replicates"])
+    return expand(
+        "results/simulations/replicates/{study}/{batch}-of-{batches}.parquet",
+        study=study,
+        batch=range(batches),
+        batches=batches,
+    )
+
+
+def is_requested(*targets):
+    """A cluster job does not know the run's targets, but by then its inputs exist."""
+    requested = set(workflow.dag_settings.targets or ["all"])
+    return workflow.is_main_process and not requested.isdisjoint(targets)
+
+
 def claim_tables(wildcards):
-    return ["results/paper/tables/claims.tsv"]
+    """The claims of the studies that this run makes; both, if it names neither."""
+    wanted = [
+        table for target, table in CLAIM_TABLES.items() if is_requested(target)
+    ] or CLAIM_TABLES.values()
+    return CLAIM_TABLES.values() if is_requested("all", "paper") else wanted

@@ -23,6 +23,7 @@ use rule download_published_table as download_gtf with:
         "logs/download/gtf.log",
     params:
         url=config["ensembl"]["gtf"],
+        sha256=None,
 
 
 rule download_icgc_layer:

@@ -46,5 +46,7 @@ rule reproduction:
     localrule: True
     conda:
         ENVIRONMENT
+    params:
+        studies=list(CLAIM_TABLES.values()),
     script:
         "../scripts/reproduction.py"

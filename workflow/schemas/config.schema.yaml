@@ -61,6 +61,12 @@ properties:
     additionalProperties: false
     properties:
       margins: { $ref: "#/$defs/margins" }
+  simulations:
+    type: object
+    additionalProperties: false
+    properties:
+      replicates: { type: integer, minimum: 2 }
+      batches: { $ref: "#/$defs/count", description: Jobs for each study. }
   tiles:
     type: object
     additionalProperties: false

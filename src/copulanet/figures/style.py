@@ -1,6 +1,6 @@
 """The one style of all figures, and how they are saved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_uppercase
@@ -82,6 +82,14 @@ def count_axis(axes: Axes, largest: float) -> None:
     axes.minorticks_off()
     axes.yaxis.set_major_formatter(count_formatter())
     axes.set_ylim(0, top)
+
+
+def sample_size_axis(axes: Axes, sizes: Iterable[int]) -> None:
+    ticks = sorted(sizes)
+    axes.set_xscale("log")
+    axes.set_xticks(ticks, [str(size) for size in ticks])
+    axes.minorticks_off()
+    axes.set_xlabel("Sample size")
 
 
 def count_formatter() -> FuncFormatter:

@@ -124,7 +124,9 @@ def _step_table(sizes: dict[str, Any], choices: Mapping[str, Any]) -> pd.DataFra
             layer,
             *size,
             *PAPER_COUNTS.get(step, {}).get(layer, (None, None)),
-            partial if (step, layer) == (TUMOURS, "rna") and only_cohort_expression(choices) else "",
+            partial
+            if (step, layer) == (TUMOURS, "rna") and only_cohort_expression(choices)
+            else "",
         )
         for step, layers in sizes.items()
         for layer, size in layers.items()

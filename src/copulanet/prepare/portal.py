@@ -12,7 +12,7 @@ from pyarrow import csv
 from copulanet.errors import InputError
 from copulanet.files import PathLike
 
-BATCH_BYTES = 1 << 23
+BATCH_BYTES = 1 << 20
 TEXT = pa.string()
 _REMEDY = "Delete it, or replace it in the mirror folder, and run again."
 

@@ -1,0 +1,1 @@
+"""The simulator, and the studies that are built on it."""
