@@ -14,10 +14,20 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from benchmarks import workloads
-from benchmarks.report import Row, deadline, duration, per_pair, skipped, speedup, usable_cores
+from benchmarks.report import (
+    Row,
+    deadline,
+    duration,
+    growth,
+    per_pair,
+    skipped,
+    speedup,
+    usable_cores,
+)
 from benchmarks.timing import best_of, seconds
 from benchmarks.workloads import Workload
 from copulanet.estimator.concordance import rank_matrices
+from copulanet.estimator.pairwise import estimate_block
 from copulanet.estimator.ranks import rank_columns
 
 SCIPY_PAIRS = 1000
@@ -43,6 +53,8 @@ def run(repeats: int) -> Iterator[Row]:
     yield from against_scipy(study, "case study", tasks, repeats)
     counts = workloads.correlated_counts(100, 0.9)
     yield from against_scipy(counts, counts.name, {counts.name: (counts.estimate, 4)}, repeats)
+    yield cost_of_tests(study, repeats)
+    yield cost_of_tests(workloads.sparse_counts(200), repeats)
     yield two_threads(study, "case study", repeats)
     large = workloads.synthetic(LARGE_LAYERS)
     yield two_threads(large, f"{large.pairs:,} synthetic pairs", repeats)
@@ -65,6 +77,17 @@ def against_scipy(
     for label, (_, target) in tasks.items():
         ratio = baseline * workload.pairs / times[label]
         yield speedup(label, per_pair(times[label], workload.pairs), ratio, target)
+
+
+def cost_of_tests(workload: Workload, repeats: int) -> Row:
+    ranked = rank_columns(workload.frame.to_numpy().T)
+    discrete, everything = np.array(workload.types) == "discrete", slice(0, len(ranked))
+    block = partial(estimate_block, ranked, discrete, everything, everything, "calibrated", 1)
+    tested, plain = best_of(
+        {"tested": block, "plain": partial(block, tests=False)}, repeats
+    ).values()
+    measured = f"{duration(tested)} against {duration(plain)}"
+    return growth(f"time with p-values, {workload.name}", measured, tested / plain, 1.25)
 
 
 def two_threads(workload: Workload, name: str, repeats: int) -> Row:

@@ -38,6 +38,11 @@ def speedup(name: str, measured: str, ratio: float, at_least: float | None = Non
     return Row(name, measured, text, f"≥ {at_least:g}×", "met" if ratio >= at_least else "missed")
 
 
+def growth(name: str, measured: str, ratio: float, at_most: float) -> Row:
+    verdict = "met" if ratio <= at_most else "missed"
+    return Row(name, measured, f"{ratio:.2f}×", f"≤ {at_most:g}×", verdict)
+
+
 def deadline(name: str, seconds: float, under: float) -> Row:
     return Row(
         name, duration(seconds), "", f"< {under:g} s", "met" if seconds < under else "missed"

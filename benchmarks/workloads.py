@@ -66,6 +66,12 @@ def correlated_counts(variables: int, rho: float) -> Workload:
     return Workload(f"counts at rho = {rho}", _frame(counts), ["discrete"] * variables)
 
 
+def sparse_counts(variables: int) -> Workload:
+    """Independent and mostly zero, so that p-values need their slowest tail."""
+    counts = np.random.default_rng(3).poisson(0.5, (SAMPLES, variables))
+    return Workload("counts that are 60% zeros", _frame(counts), ["discrete"] * variables)
+
+
 def _counts(latent: np.ndarray) -> np.ndarray:
     """Negative binomial, with means from a few reads (many ties) to thousands (hardly any)."""
     means = np.geomspace(5, 5000, latent.shape[1])

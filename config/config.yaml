@@ -47,6 +47,13 @@ tiles:
   size: null # variables along a tile's side; null sizes it from the data
   max_jobs: 64
 
+# The pairs that count as edges.
+edges:
+  max_q: 0.05
+  min_abs_rho: 0.3
+  pooled: false # true corrects all pairs as one family, not each pair of layers alone
+  max_rows: 250000 # in edges.tsv and network.graphml; edges.parquet has every edge
+
 # The paper's rule: an edge wherever the coefficient passes a threshold.
 figures:
   thresholds: [0.3, 0.5, 0.7, 0.9]

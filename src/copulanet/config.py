@@ -1,7 +1,10 @@
 """Check a configuration against its schema, with one plain message for the first fault."""
 
 import difflib
-from collections.abc import Mapping
+import json
+from contextlib import suppress
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +14,20 @@ import yaml
 from copulanet.errors import InputError
 
 
-def check_config(config: Mapping[str, Any], schema_file: Path) -> None:
+def _read_text_as_values(config: dict[str, Any], validator: Any) -> None:
+    """Snakemake passes every value of `--config section={key: 4}` as text."""
+    for error in list(validator.iter_errors(config)):
+        if error.validator == "type" and isinstance(error.instance, str) and error.absolute_path:
+            *parents, key = error.absolute_path
+            with suppress(ValueError):
+                reduce(getitem, parents, config)[key] = json.loads(error.instance.lower())
+
+
+def check_config(config: dict[str, Any], schema_file: Path) -> None:
     schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
-    errors = jsonschema.Draft202012Validator(schema).iter_errors(config)
-    error = jsonschema.exceptions.best_match(errors)
+    validator = jsonschema.Draft202012Validator(schema)
+    _read_text_as_values(config, validator)
+    error = jsonschema.exceptions.best_match(validator.iter_errors(config))
     if error is None:
         return
     path = [str(key) for key in error.absolute_path]

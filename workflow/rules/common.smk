@@ -127,8 +127,8 @@ def simulation_outputs(wildcards):
     return [*rules.summarise_simulations.output, "results/reproduction.tsv"]
 
 
-def batch_files(study):
-    batches = min(config["simulations"]["batches"], config["simulations"]["replicates"])
+def batch_files(study, most=None):
+    batches = min(most or config["simulations"]["batches"], config["simulations"]["replicates"])
     return expand(
         "results/simulations/replicates/{study}/{batch}-of-{batches}.parquet",
         study=study,

@@ -70,9 +70,17 @@ rule edges:
     output:
         variables="results/{dataset}/variables.tsv",
         edges="results/{dataset}/edges.tsv",
+        all_edges="results/{dataset}/edges.parquet",
+        summary="results/{dataset}/edges.json",
+        graph="results/{dataset}/network.graphml",
+        support="results/{dataset}/tables/support.tsv",
+        figure=multiext("results/{dataset}/figures/support", ".pdf", ".png"),
     log:
         "logs/{dataset}/edges.log",
     conda:
         ENVIRONMENT
+    params:
+        edges=config["edges"],
+        thresholds=config["figures"]["thresholds"],
     script:
         "../scripts/edges.py"

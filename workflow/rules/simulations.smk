@@ -1,4 +1,5 @@
-# The paper's simulation study. A batch takes every k-th replicate, each with its own seed.
+# The paper's simulation study, and our calibration study.
+# A batch takes every k-th replicate, each with its own seed.
 
 SIMULATION_FIGURES = expand(
     "results/simulations/figures/{name}.{suffix}",
@@ -31,6 +32,8 @@ SIMULATION_TABLES = expand(
 
 
 rule simulate_batch:
+    input:
+        branch(evaluate("{study} == 'permuted'"), then="results/paper/dataset.h5"),
     output:
         rows=r"results/simulations/replicates/{study,[a-z]+}/{batch,\d+}-of-{batches,\d+}.parquet",
     log:
@@ -59,3 +62,27 @@ rule summarise_simulations:
         seed=config["seed"],
     script:
         "../scripts/summarise_simulations.py"
+
+
+rule summarise_calibration:
+    input:
+        permuted=batch_files("permuted", most=1),
+        sparse=batch_files("sparse", most=1),
+        coverage=batch_files("coverage"),
+        discoveries=batch_files("discoveries"),
+    output:
+        figures=expand(
+            "results/calibration/figures/{name}.{suffix}",
+            name=["false_positives", "coverage", "discoveries"],
+            suffix=["pdf", "png"],
+        ),
+        tables=expand(
+            "results/calibration/tables/{name}.tsv",
+            name=["false_positives", "coverage", "discoveries"],
+        ),
+    log:
+        "logs/simulations/calibration.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/summarise_calibration.py"

@@ -77,6 +77,14 @@ properties:
         minimum: 2
         maximum: 4096
       max_jobs: { $ref: "#/$defs/count", description: The most jobs that share the tiles. }
+  edges:
+    type: object
+    additionalProperties: false
+    properties:
+      max_q: { $ref: "#/$defs/fraction" }
+      min_abs_rho: { $ref: "#/$defs/fraction" }
+      pooled: { type: boolean, description: Correct all pairs as one family. }
+      max_rows: { $ref: "#/$defs/count", description: The cap on edges.tsv and network.graphml. }
   figures:
     type: object
     additionalProperties: false

@@ -1,8 +1,10 @@
-from copulanet.files import write_table
+from pathlib import Path
+
 from copulanet.job import job
+from copulanet.outputs import write_evidence
 from copulanet.store.genes import load_with_genes
 
 with job(snakemake.log[0], snakemake.threads):
     fit = load_with_genes(snakemake.input.estimate, snakemake.input.genes, snakemake.threads)
-    write_table(fit.variables, snakemake.output.variables, index=True)
-    write_table(fit.edges(), snakemake.output.edges)
+    folder = Path(snakemake.output.edges).parent
+    write_evidence(fit, snakemake.params.edges, snakemake.params.thresholds, folder)

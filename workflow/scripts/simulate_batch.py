@@ -1,12 +1,23 @@
-from copulanet.job import job
-from copulanet.simulation.batches import run_batch, write_batch
-from copulanet.simulation.bivariate import replicate_pairs
-from copulanet.simulation.multivariate import replicate_matrices
+from functools import partial
 
-STUDIES = {"pairs": replicate_pairs, "matrices": replicate_matrices}
+from copulanet.dataset import Dataset
+from copulanet.job import job
+from copulanet.simulation import bivariate, calibration, multivariate
+from copulanet.simulation.batches import run_batch, write_batch
+
+STUDIES = {
+    "pairs": bivariate.replicate_pairs,
+    "matrices": multivariate.replicate_matrices,
+    "permuted": calibration.replicate_permuted,
+    "sparse": calibration.replicate_sparse,
+    "coverage": calibration.replicate_coverage,
+    "discoveries": calibration.replicate_discoveries,
+}
 
 with job(snakemake.log[0]):
     params, wildcards = snakemake.params, snakemake.wildcards
+    study = partial(STUDIES[wildcards.study], *map(Dataset.load, snakemake.input))
     batch, batches = int(wildcards.batch), int(wildcards.batches)
-    rows = run_batch(STUDIES[wildcards.study], params.seed, params.replicates, batch, batches)
-    write_batch(rows, snakemake.output.rows)
+    write_batch(
+        run_batch(study, params.seed, params.replicates, batch, batches), snakemake.output.rows
+    )

@@ -15,6 +15,7 @@ TYPES = ("continuous", "discrete")
 Types: TypeAlias = Mapping[Any, str] | Sequence[str] | pd.Series | str | None
 # Measurements rounded for print tie now and then; more ties than this share make a type discrete.
 CHANCE_TIES = 0.05
+SINGLE_LAYER = "data"
 
 
 def distinct_names(names: Iterable[Hashable]) -> tuple[list[Hashable], list[Hashable]]:
@@ -106,3 +107,13 @@ def settle_types(columns: pd.Index, types: Types, inferred_discrete: np.ndarray)
         check_type(kind, f"Column {name!r}")
         discrete[positions[name]] = kind == "discrete"
     return discrete
+
+
+def describe_columns(columns: pd.Index, discrete: np.ndarray) -> pd.DataFrame:
+    """Layer, name and type. Unless every column is named `layer:name`, there is one layer."""
+    names = [str(column) for column in columns]
+    parts = [name.split(":", 1) for name in names]
+    if not all(len(part) == 2 for part in parts):
+        parts = [[SINGLE_LAYER, name] for name in names]
+    table = pd.DataFrame(parts, columns, ["layer", "name"])
+    return table.assign(type=np.where(discrete, "discrete", "continuous"))

@@ -9,15 +9,21 @@ import pandas as pd
 
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
-from copulanet.estimator.columns import Types, looks_discrete, numeric_frame, settle_types
+from copulanet.estimator.columns import (
+    Types,
+    describe_columns,
+    looks_discrete,
+    numeric_frame,
+    settle_types,
+)
+from copulanet.estimator.edges import EdgeRule, count_discoveries, edge_tables
 from copulanet.estimator.kernels.pairs import BOUNDARY
 from copulanet.estimator.matrices import InMemory, Matrices
-from copulanet.estimator.pairwise import MARGINS, REASONS, estimate_matrix, variable_status
+from copulanet.estimator.pairwise import MARGINS, REASON_OF_STATUS, estimate_matrix, variable_status
 from copulanet.estimator.ranks import Ranked, rank_columns
 from copulanet.estimator.workers import mirror, spans
 
 BLOCK_SIDE = 1024
-_REASON_OF_STATUS = np.array([REASONS.get(code, "") for code in range(max(REASONS) + 1)], object)
 
 
 class Fit:
@@ -35,7 +41,7 @@ class Fit:
         self.margins = margins
         self._ranked = ranked
         self._matrices = matrices
-        self._threads = threads
+        self.threads = threads
 
     def __repr__(self) -> str:
         samples, variables = self.dataset.values.shape
@@ -51,7 +57,7 @@ class Fit:
             n=ranked.observed,
             levels=ranked.levels,
             carriers=carriers,
-            reason=_REASON_OF_STATUS[variable_status(ranked)],
+            reason=REASON_OF_STATUS[variable_status(ranked)],
         )
 
     @cached_property
@@ -81,7 +87,7 @@ class Fit:
     @cached_property
     def reason(self) -> pd.DataFrame:
         """Why a pair has no estimate: "constant" or "too few samples"; otherwise empty."""
-        return self._labelled(_REASON_OF_STATUS[self._square("status")])
+        return self._labelled(REASON_OF_STATUS[self._square("status")])
 
     def blocks(self, *names: str) -> Iterator[dict[str, np.ndarray]]:
         """Walk all pairs in bounded memory: flat arrays of `names`, and positions i < j."""
@@ -97,24 +103,17 @@ class Fit:
                     name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()
                 }
 
-    def edges(self) -> pd.DataFrame:
-        """A row a pair."""
-        ids = self.variables.index
+    def edges(
+        self, max_q: float | None = None, min_abs_rho: float | None = None, pooled: bool = False
+    ) -> pd.DataFrame:
+        """A row a pair, with its test and its 95% interval: all pairs, unless limits are given.
+
+        q-values are Benjamini–Hochberg's, over all tested pairs of the same two layers, or over
+        all tested pairs if `pooled`.
+        """
+        rule = EdgeRule(max_q, min_abs_rho, pooled)
         return pd.concat(
-            (
-                pd.DataFrame(
-                    {
-                        "source": ids[block["i"]],
-                        "target": ids[block["j"]],
-                        "rho": block["rho"],
-                        "n": block["n"],
-                        "boundary": block["status"] == BOUNDARY,
-                        "reason": _REASON_OF_STATUS[block["status"]],
-                    }
-                )
-                for block in self.blocks("rho", "n", "status")
-            ),
-            ignore_index=True,
+            edge_tables(self, rule, count_discoveries(self, pooled)), ignore_index=True
         )
 
     def _square(self, name: str) -> np.ndarray:
@@ -137,7 +136,7 @@ def estimate(
 ) -> Fit:
     """Estimate the Gaussian copula correlation of every pair of columns.
 
-    frame: samples × variables, NaN where a value is missing.
+    frame: samples × variables, NaN where a value is missing. Columns named `layer:name` form layers.
     types: "continuous" or "discrete", by column name or in column order. A column without one is
         discrete if it holds whole numbers only, or if over 5% of its values are ties.
     margins: "calibrated", or "heterocop" to match the paper and its R package.
@@ -148,6 +147,6 @@ def estimate(
     by_variable = np.ascontiguousarray(values.to_numpy().T)
     ranked = rank_columns(by_variable)
     discrete = settle_types(values.columns, types, looks_discrete(by_variable, ranked.levels))
-    variables = pd.DataFrame({"type": np.where(discrete, "discrete", "continuous")}, values.columns)
+    variables = describe_columns(values.columns, discrete)
     matrices = InMemory(estimate_matrix(ranked, discrete, margins, threads), ranked, threads)
     return Fit(Dataset(values, variables), ranked, margins, matrices, threads)

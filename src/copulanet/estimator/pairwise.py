@@ -20,9 +20,10 @@ from copulanet.estimator.workers import (
 )
 
 MARGINS = ("calibrated", "heterocop")
-REASONS = {pairs.CONSTANT: "constant", pairs.TOO_FEW: "too few samples"}
+REASON_OF_STATUS = np.full(4, "", object)
+REASON_OF_STATUS[[pairs.CONSTANT, pairs.TOO_FEW]] = "constant", "too few samples"
 # In the order of the kernel's arguments.
-OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8}
+OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8, "log10_p": np.float64}
 # The tables of this many rows stay in the CPU's cache while the columns pass by.
 ROWS_A_TASK = 16
 
@@ -55,10 +56,13 @@ def estimate_block(
     margins: str,
     threads: int | None,
     tile: int | None = None,
+    tests: bool = True,
 ) -> dict[str, np.ndarray]:
     """Estimate rows × columns, which are disjoint, or equal: then only i < j is filled."""
     shape = rows.stop - rows.start, columns.stop - columns.start
     block = {name: np.zeros(shape, dtype) for name, dtype in OUTPUTS.items()}
+    if not tests:
+        block["log10_p"] = np.zeros((0, 0))
     side = tile or side_for(8 * (MAX_TERMS + 1 + MARGIN_ROWS) * ranked.samples)
     calibrated = margins == "calibrated"
     with Workers(threads, ranked.samples) as workers:
@@ -84,7 +88,12 @@ def variable_status(ranked: Ranked) -> np.ndarray:
 def diagonal_of(ranked: Ranked) -> dict[str, np.ndarray]:
     status = variable_status(ranked)
     rho = np.where(status == pairs.INTERIOR, 1.0, np.nan)
-    return {"rho": rho, "n": ranked.observed, "status": status}
+    return {
+        "rho": rho,
+        "n": ranked.observed,
+        "status": status,
+        "log10_p": np.full(len(rho), np.nan),
+    }
 
 
 def estimate_matrix(

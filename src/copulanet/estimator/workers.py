@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Self
 
 import numpy as np
+from scipy.special import gammaln
 
 from copulanet.errors import InputError
 from copulanet.estimator.kernels.cells import CELL_ROWS, KEY_ROWS
@@ -108,6 +109,7 @@ class Workers:
                 parts=aligned(PART_ROWS, WIDTH),
                 margins=aligned(2, MARGIN_ROWS, length),
                 tables=aligned(2, blocks_of(self._samples), MAX_TERMS + 1, WIDTH, make=np.empty),
+                log_factorial=gammaln(np.arange(self._samples + 1.0) + 1),
             )
         return self._own.scratch
 

@@ -27,8 +27,6 @@ def write_figures_and_tables(
     """Fill `figures/` and `tables/` in a dataset's folder of results."""
     comparison = compare(fit, thresholds, hub_threshold, hub_degree)
     variables = fit.variables
-    if "layer" not in variables:  # A fit of a plain table.
-        variables = variables.assign(layer="variable")
     nodes = place_nodes(comparison, variables, seed)
     tables = {
         "histograms": comparison.histograms,

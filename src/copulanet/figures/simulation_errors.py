@@ -1,5 +1,7 @@
 """The error of the estimate for two variables, against the sample size."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -13,7 +15,7 @@ MEASURE_NAMES = {
     "variance": "Variance",
     "squared_bias": "Squared bias",
 }
-LINES = ("-", "--")
+LINES: tuple[Any, ...] = ("-", "--")
 MARKERS = "osD"
 
 

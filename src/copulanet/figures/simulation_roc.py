@@ -1,12 +1,14 @@
 """Average ROC curves for each simulated matrix."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from copulanet.figures.style import GREY, PALETTE, WIDTH, journal_style, title
 
-LINES = {"heterocop": "-", "calibrated": ":"}
+LINES: dict[str, Any] = {"heterocop": "-", "calibrated": ":"}
 
 
 @journal_style()

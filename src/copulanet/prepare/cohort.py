@@ -15,7 +15,7 @@ from copulanet.prepare.normalise import round_counts, size_factors
 
 READ, TUMOURS, COHORT, SELECTED = "read", "specimens kept", "donors chosen", "variables chosen"
 # (donors, variables), where the paper gives them.
-PAPER_COUNTS = {
+PAPER_COUNTS: dict[str, dict[str, tuple[int, int | None]]] = {
     TUMOURS: {"rna": (939, 20501), "protein": (260, 115), "mutation": (918, 107249)},
     COHORT: {"rna": (250, None), "protein": (250, None), "mutation": (250, None)},
     SELECTED: {"rna": (250, 108), "protein": (250, 108), "mutation": (250, 62)},

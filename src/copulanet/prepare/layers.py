@@ -1,7 +1,7 @@
 """The specimen, protein and mutation files, reduced to donors."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,7 +93,7 @@ def shared_donors(proteins: Layer, mutations: Layer) -> list[str]:
     return donors
 
 
-def no_shared_donors(donors: dict[str, Sequence[str]]) -> InputError:
+def no_shared_donors(donors: Mapping[str, Sequence[str]]) -> InputError:
     examples = "; ".join(
         f"{layer}: {len(ids)} ({', '.join(ids[:2])})" for layer, ids in donors.items()
     )

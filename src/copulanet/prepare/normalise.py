@@ -14,8 +14,8 @@ def size_factors(counts: pd.DataFrame, method: str = "deseq2") -> pd.Series:
     if (values < 0).any():
         row, column = np.argwhere(values < 0)[0]
         raise InputError(
-            f"{counts.columns[column]} is {values[row, column]:g} for {counts.index[row]}, so these "
-            "are not raw counts. Do not normalise this layer."
+            f"{counts.columns[column]} is {values[row, column]:g} for {counts.index[row]}, so "
+            "these are not raw counts. Do not normalise this layer."
         )
     values = values[:, ~np.isnan(values).any(axis=0)]
     if not values.size:

@@ -16,6 +16,8 @@ from copulanet.files import PathLike, atomic
 from copulanet.store.plan import Plan
 
 MATRICES = (*OUTPUTS, *COEFFICIENTS)
+# Compact results round p-values up, by at most 0.06%, so that a tally of them stays small.
+STEPS_A_DECADE = 4096
 Tile = dict[str, np.ndarray]
 
 
@@ -38,6 +40,8 @@ def compute_tile(
     tile |= rank_block(ranked, rows, columns, threads)
     if row == column:
         complete_square(tile, diagonal_of(ranked) | rank_diagonal(ranked))
+    if plan.compact:
+        tile["log10_p"] = np.ceil(tile["log10_p"] * STEPS_A_DECADE) / STEPS_A_DECADE
     return {name: tile[name].astype(stored_type(name, plan), copy=False) for name in MATRICES}
 
 

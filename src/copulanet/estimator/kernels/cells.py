@@ -22,8 +22,10 @@ from copulanet.estimator.kernels.margins import (
 )
 
 # Rows of `cells`. X and Y are each the first of three: lower end, upper end, probability.
-WEIGHT, X, Y, SPARE = 0, 1, 4, 7
-CELL_ROWS = 8
+WEIGHT, X, Y = 0, 1, 4
+# Working space: two rows by cell, then from PULL on a row for each variable, by level.
+SPARE, BASE_SLOPE, PULL = 7, 8, 9
+CELL_ROWS = 11
 # Rows of `keys`. LAST_CELL is working space, by level of y.
 X_LEVEL, Y_LEVEL, LAST_CELL = range(3)
 KEY_ROWS = 3

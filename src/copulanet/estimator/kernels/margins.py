@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from copulanet.estimator.kernels.jit import kernel
-from copulanet.estimator.kernels.lanes import WIDTH, load, maximum, spread, store, total
+from copulanet.estimator.kernels.lanes import WIDTH, load, maximum, smallest, spread, store, total
 from copulanet.estimator.kernels.normal import density, quantile
 
 # SCORE is the latent mean of a level. BELOW counts the samples in lower levels.
@@ -18,6 +18,8 @@ MARGIN_ROWS = 6
 # The columns of SUMMARY. DENOMINATOR turns a count into a probability. SCORE_SQUARE and
 # LATENT_SQUARE are the mean squares of the scores and of the latent values behind them.
 SAMPLES, DENOMINATOR, OCCUPIED, SCORE_SQUARE, LATENT_SQUARE = range(5)
+# The scores' moments, and the count of the commonest level.
+MEAN, VARIANCE, SKEWNESS, KURTOSIS, MODAL_COUNT = range(5, 10)
 
 
 @kernel
@@ -44,6 +46,31 @@ def place_levels(margin: np.ndarray, levels: int, discrete: bool, calibrated: bo
         _place_intervals(margin, levels)
     else:
         _place_points(margin, levels, calibrated)
+    _describe_scores(margin, levels)
+
+
+@kernel
+def _describe_scores(margin: np.ndarray, levels: int) -> None:
+    n = margin[SUMMARY, SAMPLES]
+    first = second = third = fourth = modal = spread(0.0)
+    for level in range(0, levels, WIDTH):
+        first += load(margin, (COUNT, level)) * load(margin, (SCORE, level))
+    mean = total(first) / n
+    for level in range(0, levels, WIDTH):
+        count, score = load(margin, (COUNT, level)), load(margin, (SCORE, level)) - mean
+        square = count * score * score
+        second, third, fourth = (
+            second + square,
+            third + square * score,
+            fourth + square * score * score,
+        )
+        modal = maximum(modal, count)
+    variance = total(second) / n
+    margin[SUMMARY, MEAN] = mean
+    margin[SUMMARY, VARIANCE] = variance
+    margin[SUMMARY, SKEWNESS] = total(third) / (n * variance * math.sqrt(variance))
+    margin[SUMMARY, KURTOSIS] = total(fourth) / (n * variance * variance) - 3.0
+    margin[SUMMARY, MODAL_COUNT] = -smallest(-modal)
 
 
 @kernel

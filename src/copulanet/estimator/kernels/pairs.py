@@ -30,6 +30,7 @@ from copulanet.estimator.kernels.margins import (
 )
 from copulanet.estimator.kernels.maximise import THETA_LIMIT, climb, maximise_points, search
 from copulanet.estimator.kernels.series import MAX_TERMS, climb_series, fill_table
+from copulanet.estimator.kernels.significance import finish_tests, start_test
 
 INTERIOR, BOUNDARY, CONSTANT, TOO_FEW = range(4)
 MIN_SAMPLES = 5
@@ -61,6 +62,7 @@ class Scratch(NamedTuple):
     parts: np.ndarray
     margins: np.ndarray
     tables: np.ndarray
+    log_factorial: np.ndarray
 
 
 @entry
@@ -179,8 +181,8 @@ def tabulate_pair(
 @inlined
 def _estimate_pair(
     rows: Variables, i: int, columns: Variables, j: int, calibrated: bool, scratch: Scratch
-) -> tuple[float, float, int]:
-    """Return rho, the number of shared samples and the status."""
+) -> tuple[float, float, np.ndarray, np.ndarray, int, int]:
+    """Return rho, and for its test: the scores' product, the margins, and their levels."""
     n = float(rows.codes.shape[1])
     x, y = rows.margins[i], columns.margins[j]
     x_discrete, y_discrete = rows.discrete[i], columns.discrete[j]
@@ -212,23 +214,28 @@ def _estimate_pair(
                 n if x_discrete else rows.levels[i], n if y_discrete else columns.levels[j]
             )
             if _trusted(information, points, n):
-                return rho, n, INTERIOR
+                return rho, product, x, y, rows.levels[i], columns.levels[j]
         else:
             squares = x[SUMMARY, SCORE_SQUARE] + y[SUMMARY, SCORE_SQUARE]
             plus, minus = squares + 2.0 * product / n, squares - 2.0 * product / n
             # Nearer to ±1 the difference has lost too many digits.
             if min(plus, minus) > 1e-6:
-                return maximise_points(plus, minus), n, INTERIOR
+                return (
+                    maximise_points(plus, minus),
+                    product,
+                    x,
+                    y,
+                    rows.levels[i],
+                    columns.levels[j],
+                )
     if x_discrete and not y_discrete:
         rows, i, columns, j = columns, j, rows, i
         x_discrete, y_discrete = y_discrete, x_discrete
     size, x, y = tabulate_pair(rows, i, columns, j, calibrated, scratch)
-    n = x[SUMMARY, SAMPLES]
-    if n < MIN_SAMPLES:
-        return math.nan, n, TOO_FEW
-    if min(x[SUMMARY, OCCUPIED], y[SUMMARY, OCCUPIED]) < 2:
-        return math.nan, n, CONSTANT
-    start, rough = _starting_value(score_product(scratch.keys, scratch.cells, size, x, y), x, y)
+    if x[SUMMARY, SAMPLES] < MIN_SAMPLES or min(x[SUMMARY, OCCUPIED], y[SUMMARY, OCCUPIED]) < 2:
+        return math.nan, math.nan, x, y, rows.levels[i], columns.levels[j]
+    product = score_product(scratch.keys, scratch.cells, size, x, y)
+    start, rough = _starting_value(product, x, y)
     untried = math.isnan(rho)
     rho = _from_cells(
         scratch,
@@ -242,7 +249,7 @@ def _estimate_pair(
         rough,
         untried,
     )
-    return rho, n, BOUNDARY if abs(rho) == 1.0 else INTERIOR
+    return rho, product, x, y, rows.levels[i], columns.levels[j]
 
 
 @entry
@@ -254,14 +261,32 @@ def estimate_rows(
     rho: np.ndarray,
     shared: np.ndarray,
     status: np.ndarray,
+    log10_p: np.ndarray,
     start: int,
     stop: int,
     scratch: Scratch,
 ) -> None:
-    """Fill rows start … stop of a tile; on the `diagonal`, only the pairs with i < j."""
+    """Fill rows start … stop of a tile; on the `diagonal`, only the pairs with i < j.
+
+    An empty `log10_p` skips the tests.
+    """
+    log_factorial, parts = scratch.log_factorial, scratch.parts
     # Columns outermost, so that the few rows' tables stay in the CPU's cache.
     for j in range(start + 1 if diagonal else 0, columns.levels.size):
         for i in range(start, min(stop, j) if diagonal else stop):
-            rho[i, j], shared[i, j], status[i, j] = _estimate_pair(
+            estimate, product, x, y, x_levels, y_levels = _estimate_pair(
                 rows, i, columns, j, calibrated, scratch
             )
+            rho[i, j], shared[i, j] = estimate, x[SUMMARY, SAMPLES]
+            test = math.nan
+            if math.isnan(estimate):
+                status[i, j] = TOO_FEW if shared[i, j] < MIN_SAMPLES else CONSTANT
+            else:
+                status[i, j] = BOUNDARY if abs(estimate) == 1.0 else INTERIOR
+                if log10_p.size:
+                    test = start_test(product, x, y, x_levels, y_levels, log_factorial, parts)
+            if log10_p.size:
+                log10_p[i, j] = test
+    if log10_p.size:
+        for i in range(start, stop):
+            finish_tests(log10_p[i], shared[i], i + 1 if diagonal else 0, parts)

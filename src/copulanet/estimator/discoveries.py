@@ -1,0 +1,59 @@
+"""Benjamini–Hochberg q-values from a tally of p-values, which needs no list of all pairs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+Tally = tuple[np.ndarray, np.ndarray]
+# Past 1e-300, values are squeezed into the last decades that a float has.
+_LAST_PLAIN_EXPONENT, _SPARE_DECADES = -300.0, 7.0
+
+
+def from_log10(exponent: np.ndarray) -> np.ndarray:
+    """10^exponent; where that would underflow, an upper bound that keeps the order."""
+    deep = np.minimum(exponent, _LAST_PLAIN_EXPONENT)
+    squeezed = _LAST_PLAIN_EXPONENT - _SPARE_DECADES * (1 - _LAST_PLAIN_EXPONENT / deep)
+    return 10.0 ** np.where(exponent < _LAST_PLAIN_EXPONENT, squeezed, exponent)
+
+
+def _merge(tallies: list[Tally]) -> Tally:
+    values, positions = np.unique(np.concatenate([own for own, _ in tallies]), return_inverse=True)
+    return values, np.bincount(positions, np.concatenate([counts for _, counts in tallies]))
+
+
+class Discoveries:
+    """Corrects within each pair of groups. `groups` gives each variable's, as a number from 0."""
+
+    def __init__(self, groups: np.ndarray, blocks: Iterable[dict[str, np.ndarray]]) -> None:
+        self._groups = groups
+        tallies: dict[int, list[Tally]] = defaultdict(list)
+        for block in blocks:
+            for family, members in self._families(block):
+                own = tallies[family]
+                own.append(np.unique(block["log10_p"][members], return_counts=True))
+                if sum(len(values) for values, _ in own) > 3 * len(own[0][0]):
+                    own[:] = [_merge(own)]
+        self._tables = {}
+        for family, own in tallies.items():
+            values, counts = _merge(own)
+            adjusted = values + np.log10(counts.sum() / np.cumsum(counts))
+            self._tables[family] = values, np.minimum.accumulate(adjusted[::-1])[::-1]
+
+    def q_values(self, block: dict[str, np.ndarray]) -> np.ndarray:
+        exponent = np.full(len(block["i"]), np.nan)
+        for family, members in self._families(block):
+            values, adjusted = self._tables[family]
+            exponent[members] = adjusted[np.searchsorted(values, block["log10_p"][members])]
+        return from_log10(exponent)
+
+    def _families(self, block: dict[str, np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
+        """Each family of tests in the block, with a mask of its pairs that have a p-value."""
+        tested, size = ~np.isnan(block["log10_p"]), self._groups.max() + 1
+        if size == 1:
+            yield 0, tested
+            return
+        first, second = self._groups[block["i"]], self._groups[block["j"]]
+        families = np.minimum(first, second) * size + np.maximum(first, second)
+        for family in np.flatnonzero(np.bincount(families[tested])):
+            yield int(family), tested & (families == family)

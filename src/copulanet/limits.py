@@ -1,0 +1,18 @@
+"""The largest inputs that copulanet accepts. Each is checked before the memory is taken."""
+
+from copulanet.errors import InputError
+
+MOST_VARIABLES = 1_000_000
+MOST_SAMPLES = 1_000_000
+MOST_CELLS = 1_000_000_000
+# `estimate` holds its matrices in memory, at 21 bytes a cell.
+MOST_VARIABLES_IN_MEMORY = 25_000
+
+
+def check_size(where: str, rows: int, columns: int) -> None:
+    """For a table either way round."""
+    if max(rows, columns) > max(MOST_VARIABLES, MOST_SAMPLES) or rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{where} has about {rows:,} × {columns:,} cells. The limits are {MOST_VARIABLES:,} "
+            f"variables, {MOST_SAMPLES:,} samples and {MOST_CELLS:,} cells. Select a part of it."
+        )

@@ -1,0 +1,48 @@
+"""One file as it is laid out, before anyone knows which way its samples run."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+Axis = Literal["rows", "columns"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user can say about a file. None is to work it out."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    id_column: str | None = None
+    all_variants: bool = False
+
+
+@dataclass
+class Sheet:
+    """A grid of cells with a label for each row and column. Labels are text, and may repeat.
+
+    `numbers` is NaN where a cell is missing or is text. `text` holds, for each column that has
+    any text, an object array with that text and None elsewhere. `lines` gives each row's line in
+    the file. `samples_in` is set where the format itself settles it, with the `evidence` in words.
+    """
+
+    path: str
+    corner: str
+    rows: list[str]
+    columns: list[str]
+    numbers: np.ndarray
+    text: dict[int, np.ndarray] = field(default_factory=dict)
+    lines: list[int] | None = None
+    samples_in: Axis | None = None
+    evidence: str = ""
+    is_maf: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def option(key: str) -> str:
+    """Name a setting in a message, for both the command line and the config."""
+    return f"--{key.replace('_', '-')} (config key `{key}`)"

@@ -1,0 +1,52 @@
+import igraph
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import copulanet
+from copulanet.estimator import fit as fit_module
+from copulanet.files import read_json, read_table
+from copulanet.outputs import write_evidence
+
+SETTINGS = {"max_q": 0.05, "min_abs_rho": 0.3, "pooled": False, "max_rows": 1000}
+
+
+@pytest.fixture
+def fit(monkeypatch):
+    monkeypatch.setattr(fit_module, "BLOCK_SIDE", 4)
+    marginals = [stats.norm(), stats.bernoulli(0.3)] * 8
+    frame = copulanet.simulate(copulanet.block_matrix([10, 6], [0.6, 0]), marginals, 100, seed=0)
+    return copulanet.estimate(frame.rename(columns={"X1": "=1+1", "X2": "<script>&"}))
+
+
+def test_all_files_hold_the_same_edges(fit, tmp_path):
+    write_evidence(fit, SETTINGS, [0.3, 0.7], tmp_path)
+    expected = fit.edges(0.05, 0.3).sort_values("log10_p", kind="stable")
+    table = read_table(tmp_path / "edges.tsv")
+    assert list(table["source"]) == list(expected["source"])
+    np.testing.assert_allclose(table["ci_low"], expected["ci_low"], rtol=1e-9)
+    assert "\n'=1+1\t" in (tmp_path / "edges.tsv").read_text()
+    assert len(pd.read_parquet(tmp_path / "edges.parquet")) == len(expected)
+    graph = igraph.Graph.Read_GraphML(str(tmp_path / "network.graphml"))
+    assert graph.vs["name"] == list(fit.variables.index)
+    assert graph.vs["type"] == list(fit.variables["type"])
+    np.testing.assert_allclose(graph.es["rho"], expected["rho"])
+    support = read_table(tmp_path / "tables/support.tsv")
+    assert support["supported"][0] == len(expected)
+    assert support["edges"][0] == len(fit.edges(min_abs_rho=0.3))
+
+
+def test_a_cap_keeps_the_best_and_is_announced(fit, tmp_path, caplog):
+    write_evidence(fit, SETTINGS | {"max_rows": 5}, [0.3], tmp_path)
+    everything = pd.read_parquet(tmp_path / "edges.parquet")
+    best = everything.nsmallest(5, "log10_p")
+    np.testing.assert_allclose(read_table(tmp_path / "edges.tsv")["rho"], best["rho"])
+    assert f"the 5 best supported of {len(everything)} edges" in caplog.text
+    assert read_json(tmp_path / "edges.json")["edges"] == len(everything) > 30
+
+
+def test_no_edges(fit, tmp_path):
+    write_evidence(fit, SETTINGS | {"max_q": 0}, [1.0], tmp_path)
+    assert read_table(tmp_path / "edges.tsv").empty
+    assert "ci_low" in pd.read_parquet(tmp_path / "edges.parquet")
