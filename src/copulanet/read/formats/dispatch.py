@@ -1,0 +1,39 @@
+"""Hand a file to the reader of its format."""
+
+import lzma
+import zlib
+
+from copulanet.errors import InputError
+from copulanet.files import PathLike
+from copulanet.read.formats.delimited import read_delimited
+from copulanet.read.formats.excel import read_excel
+from copulanet.read.formats.h5ad import read_h5ad
+from copulanet.read.formats.labels import warn_of_dates
+from copulanet.read.formats.parquet import read_parquet
+from copulanet.read.formats.reading import Reading
+from copulanet.read.formats.source import detect_format
+from copulanet.read.sheet import ReadOptions, Sheet, option
+
+_READERS = {"text": read_delimited, "xlsx": read_excel, "parquet": read_parquet, "h5ad": read_h5ad}
+
+
+def read_sheet(path: PathLike, options: ReadOptions | None = None) -> Sheet:
+    """Read a table. What was assumed is in the result's `notes` and `warnings`."""
+    reading = Reading(str(path), options or ReadOptions())
+    if reading.options.decimal not in (None, ".", ","):
+        raise InputError(
+            f"{path}: {option('decimal')} must be '.' or ',', not {reading.options.decimal!r}."
+        )
+    try:
+        sheet = _READERS[detect_format(reading.path)](reading)
+    except FileNotFoundError as error:
+        raise InputError(f"{path} does not exist. Check the path.") from error
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(
+                f"{path} cannot be read: {error.strerror}. Check the path and its permissions."
+            ) from error
+        raise reading.damaged("compressed", error) from error
+    warn_of_dates(reading, sheet.rows, sheet.columns)
+    sheet.notes, sheet.warnings = reading.notes, reading.warnings
+    return sheet

@@ -1,0 +1,73 @@
+"""The matrix X of an AnnData file."""
+
+from typing import Any
+
+import numpy as np
+
+from copulanet import limits
+from copulanet.errors import InputError
+from copulanet.read.formats.ids import check_ids, find_column
+from copulanet.read.formats.labels import clean
+from copulanet.read.formats.numbers import refuse_infinite
+from copulanet.read.formats.reading import Reading, some
+from copulanet.read.sheet import Sheet
+
+
+def read_h5ad(reading: Reading) -> Sheet:
+    import h5py
+
+    with reading.parsing("h5ad"), h5py.File(reading.path, "r") as file:
+        if not all(isinstance(file.get(name), h5py.Group) for name in ("obs", "var")):
+            raise InputError(
+                f"{reading.path} is an HDF5 file, but not AnnData of version 0.7 or later. "
+                "Load it and save it again with anndata's write_h5ad()."
+            )
+        if "X" not in file:
+            layers = some(list(file.get("layers", []))) or "none"
+            raise InputError(
+                f"{reading.path} has no matrix X. Copy one of its layers ({layers}) to X."
+            )
+        matrix = file["X"]
+        dense = isinstance(matrix, h5py.Dataset)
+        height, width = map(int, matrix.shape if dense else matrix.attrs["shape"])
+        limits.check_size(reading.path, height, width)
+        if not height * width:
+            raise InputError(f"{reading.path} has an empty matrix X. Export it again.")
+        corner = ""
+        if reading.options.id_column is not None:
+            names = list(file["obs"])
+            corner = names[find_column(reading, names)]
+        rows = _labels(reading, file["obs"], corner, height)
+        columns = _labels(reading, file["var"], "", width)
+        numbers = matrix.astype("float64")[()] if dense else _densify(matrix)
+        if layers := some(list(file.get("layers", []))):
+            reading.notes.append(f"Read the matrix X, not the layers ({layers}).")
+    if rows[0] == "0":
+        check_ids(reading, corner, rows)
+    sheet = Sheet(reading.path, corner, rows, columns, numbers)
+    sheet.samples_in, sheet.evidence = "rows", "AnnData keeps samples in rows"
+    refuse_infinite(sheet)
+    return sheet
+
+
+def _labels(reading: Reading, frame: Any, column: str, count: int) -> list[str]:
+    import pandas as pd
+    from anndata.io import read_elem
+
+    stored = read_elem(frame[column or frame.attrs["_index"]])
+    labels = ["" if pd.isna(label) else clean(str(label)) for label in stored]
+    if len(labels) != count or not all(labels):
+        raise InputError(
+            f"{reading.path}: {frame.name[1:]} does not name each of its {count:,} entries. "
+            "Name them all and save the file again."
+        )
+    return labels
+
+
+def _densify(group: Any) -> np.ndarray:
+    from anndata.io import read_elem
+
+    matrix = read_elem(group)
+    # SciPy trusts the indices, and would write out of bounds.
+    matrix.check_format(full_check=True)
+    return matrix.astype("float64", copy=False).toarray()
