@@ -43,7 +43,7 @@ def data_rows(reading: Reading, header: Header, records: Iterable[Record]) -> It
         if fits and len(cells) != width:
             cells = cells[:width] + [""] * (width - len(cells))
             record = Record(record.line, cells)
-        label = cells[min(header.first, len(cells) - 1)].strip()
+        label = next(filter(None, map(str.strip, cells[: header.first + 1])), "")
         if label in _COUNTERS:
             counters.append(label)
         elif (fits and _TOTAL.fullmatch(label)) or _is_note(

@@ -70,7 +70,7 @@ def _given_delimiter(reading: Reading) -> str | None:
 
 
 def _detect_delimiter(lines: list[str]) -> str:
-    lines = [_QUOTED.sub("0", line) for line in lines if line.strip(" \t,;")]
+    lines = [_QUOTED.sub("0", line) for line in lines if line.strip(" \t,;")] or lines
     rows = [line for line in lines if not line.startswith("#")] or lines
     return max(_HANDICAPS, key=lambda delimiter: _score(rows, delimiter) - _HANDICAPS[delimiter])
 

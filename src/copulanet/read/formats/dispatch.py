@@ -35,5 +35,10 @@ def read_sheet(path: PathLike, options: ReadOptions | None = None) -> Sheet:
             ) from error
         raise reading.damaged("compressed", error) from error
     warn_of_dates(reading, sheet.rows, sheet.columns)
-    sheet.notes, sheet.warnings = reading.notes, reading.warnings
+    sheet.notes = [_about(reading.path, note) for note in reading.notes]
+    sheet.warnings = [_about(reading.path, warning) for warning in reading.warnings]
     return sheet
+
+
+def _about(path: str, sentence: str) -> str:
+    return f"{path}: {sentence[0].lower()}{sentence[1:]}"

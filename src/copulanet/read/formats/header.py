@@ -126,9 +126,9 @@ def _locate(shape: _Shape, head: list[Record]) -> int:
     plain = [at for at, record in enumerate(head) if not record.is_comment]
     full = next((at for at in plain if shape.is_full(head[at])), None)
     if full is not None and shape.is_header(head[full]):
-        # A row of data with no id is no header, if a header stands above it.
-        earlier = [at for at in plain if at < full and shape.is_short(head[at])]
-        if not earlier or _cell(head[full], shape.first) or shape.numeric:
+        # Under R's short header, a row of categories is data.
+        cells = [_cell(head[full], at) for at in shape.values]
+        if len(set(cells)) == len(cells) or not (full and shape.is_short(head[full - 1])):
             return full
     candidates = [at for at in plain if full is None or at <= full]
     short = [at for at in candidates if shape.is_short(head[at])]

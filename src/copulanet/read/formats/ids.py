@@ -69,6 +69,8 @@ def assign_roles(
         roles = Roles(find_column(reading, names))
     else:
         roles = Roles(clinical[0] if clinical else first + numbered)
+        if not (clinical or numbered):
+            _refuse_misplaced_ids(reading, names, rows, first)
     if numbered and roles.ids != first:
         roles.dropped.add(first)
         reading.notes.append(
@@ -113,6 +115,23 @@ def _is_row_number(names: list[str], rows: list[list[str]], first: int) -> bool:
         return False
     distinct_text = len(set(following)) == len(following) and not any(map(is_value, following))
     return names_ids(names[first + 1]) or (distinct_text and _counts_rows(own))
+
+
+def _refuse_misplaced_ids(
+    reading: Reading, names: list[str], rows: list[list[str]], first: int
+) -> None:
+    """Ask if the first column looks like data and a later one like ids."""
+    own = [row[first].strip() for row in rows]
+    is_data = len(set(own)) <= len(own) / 2 or all(map(is_value, own))
+    if not is_data or not names[first] or names_ids(names[first]):
+        return
+    for at in range(first + 1, len(names)):
+        if names_ids(names[at]) and len({row[at] for row in rows}) == len(rows):
+            raise InputError(
+                f"{reading.path}: the first column, {quoted(names[first])}, looks like data, and "
+                f"{quoted(names[at])} like the ids. Samples are matched by id, never by position: "
+                f"name the column of ids with {option('id_column')}."
+            )
 
 
 def _counts_rows(ids: list[str]) -> bool:

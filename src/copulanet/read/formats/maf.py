@@ -8,11 +8,11 @@ import numpy as np
 from copulanet import limits
 from copulanet.errors import InputError
 from copulanet.read.formats.ids import find_column
-from copulanet.read.formats.labels import LONGEST_LABEL, clean
+from copulanet.read.formats.labels import LONGEST_LABEL, clean, key
 from copulanet.read.formats.reading import Reading, Record, quoted, some
 from copulanet.read.sheet import Sheet, option
 
-GENE, SAMPLE, EFFECT = "hugo_symbol", "tumor_sample_barcode", "variant_classification"
+GENE, SAMPLE, EFFECT = "hugosymbol", "tumorsamplebarcode", "variantclassification"
 NON_SILENT = frozenset(
     {"missense_mutation", "nonsense_mutation", "nonstop_mutation", "translation_start_site"}
     | {"frame_shift_del", "frame_shift_ins", "in_frame_del", "in_frame_ins", "splice_site"}
@@ -29,8 +29,8 @@ _SEQUENCED = "#sequenced_samples:"
 
 
 def is_maf_header(cells: list[str]) -> bool:
-    names = {cell.strip().lower() for cell in cells[:1000]}
-    return GENE in names and (SAMPLE in names or EFFECT in names)
+    names = {key(cell) for cell in cells[:1000] if 10 <= len(cell) < 40}
+    return len(names & {GENE, SAMPLE, EFFECT}) >= 2
 
 
 def read_maf(
@@ -90,7 +90,11 @@ def read_maf(
 
 
 def _find_columns(reading: Reading, line: int, names: list[str]) -> tuple[int, int, int | None]:
-    lower = [name.lower() for name in names]
+    lower = [key(name) for name in names]
+    if GENE not in lower:
+        raise reading.error(
+            line, "this MAF file has no column Hugo_Symbol. Give its column of genes that name."
+        )
     if reading.options.id_column is not None:
         sample = find_column(reading, names)
     elif SAMPLE in lower:

@@ -42,9 +42,9 @@ class NumberParser:
             array = pc.ascii_trim_whitespace(array)
         values, done = self._parse_plain(array, b"," in characters)
         plain = done & ~np.isnan(values)
+        whole = plain.copy()
         if self.reading.is_workbook:
             plain &= np.array([not isinstance(cell, Stored) for cell in cells], bool)
-        whole = plain.copy()
         for mark in ".,":
             if mark.encode() in characters and not self._is_accepted(mark):
                 marked = plain & _mask(pc.match_substring(array, mark))
