@@ -6,6 +6,15 @@ mirror: null
 # Seeds everything that is random, network layouts included.
 seed: 2025
 
+# Your own tables. If any are listed, they are what a bare run builds, into results/<name>/.
+datasets: {}
+#  study:
+#    layers:
+#      rna: { file: data/counts.tsv, normalise: deseq2, top: 2000 }
+#      protein: data/protein.csv
+#      mutation: { file: data/calls.maf, min_carriers: 3 }
+#    match: tcga
+
 # The authors' preprocessed breast-cancer table.
 paper:
   url: https://raw.githubusercontent.com/ekaterinatomilina/Supplementary-material-for-Multi-omics-network-inference-with-a-Gaussian-copula-model/4b09667fc2150af6a499346993727d7209123c0f/data.csv

@@ -2,6 +2,7 @@
 
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.fit import Fit, estimate
+from copulanet.read.tables import read_tables
 from copulanet.simulation.generate import block_matrix, simulate, sparse_matrix
 from copulanet.store.result import load
 from copulanet.versions import __version__
@@ -14,6 +15,7 @@ __all__ = [
     "block_matrix",
     "estimate",
     "load",
+    "read_tables",
     "simulate",
     "sparse_matrix",
 ]

@@ -1,21 +1,33 @@
-"""Check a configuration against its schema, with one plain message for the first fault."""
+"""The default configuration, and checks with one plain message for the first fault."""
 
 import difflib
 import json
+import math
 from contextlib import suppress
 from functools import reduce
 from operator import getitem
 from pathlib import Path
 from typing import Any
 
-import jsonschema
 import yaml
 
 from copulanet.errors import InputError
 
+# A wheel carries workflow/, config/ and envs/ inside the package; a checkout has them at its root.
+_PACKAGED = Path(__file__).with_name("project")
+PROJECT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
+
+
+def _read_yaml(name: str) -> Any:
+    return yaml.safe_load((PROJECT / name).read_text(encoding="utf-8"))
+
+
+def default_config() -> dict[str, Any]:
+    return _read_yaml("config/config.yaml")
+
 
 def _read_text_as_values(config: dict[str, Any], validator: Any) -> None:
-    """Snakemake passes every value of `--config section={key: 4}` as text."""
+    """Flags, and every value of Snakemake's `--config section={key: 4}`, arrive as text."""
     for error in list(validator.iter_errors(config)):
         if error.validator == "type" and isinstance(error.instance, str) and error.absolute_path:
             *parents, key = error.absolute_path
@@ -23,11 +35,21 @@ def _read_text_as_values(config: dict[str, Any], validator: Any) -> None:
                 reduce(getitem, parents, config)[key] = json.loads(error.instance.lower())
 
 
-def check_config(config: dict[str, Any], schema_file: Path) -> None:
-    schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
-    validator = jsonschema.Draft202012Validator(schema)
+def check_config(config: dict[str, Any], as_flags: bool = False) -> None:
+    """`as_flags` words the message for someone who typed flags."""
+    # It takes a tenth of a second to import, which an estimate from Python need not pay.
+    from jsonschema import Draft202012Validator, exceptions, validators
+
+    def is_number(checker: Any, value: Any) -> bool:
+        return (
+            isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+        )
+
+    types = Draft202012Validator.TYPE_CHECKER.redefine("number", is_number)
+    schema = _read_yaml("workflow/schemas/config.schema.yaml")
+    validator = validators.extend(Draft202012Validator, type_checker=types)(schema)
     _read_text_as_values(config, validator)
-    error = jsonschema.exceptions.best_match(validator.iter_errors(config))
+    error = exceptions.best_match(validator.iter_errors(config))
     if error is None:
         return
     path = [str(key) for key in error.absolute_path]
@@ -37,7 +59,14 @@ def check_config(config: dict[str, Any], schema_file: Path) -> None:
         near = difflib.get_close_matches(unknown, known, n=1)
         remedy = f"Did you mean '{near[0]}'?" if near else f"The keys here: {', '.join(known)}."
         raise InputError(f"The config has an unknown key, '{'.'.join([*path, unknown])}'. {remedy}")
+    fault = error.message
+    if "propertyNames" in error.absolute_schema_path:
+        fault = f"the name {error.instance!r} cannot be used. {error.schema['description']}"
+    if as_flags:
+        # datasets, its name, layers, the layer, the key
+        key = path[4] if len(path) > 4 else path[-1]
+        flag = key.replace("types", "type").replace("_", "-")
+        raise InputError(f"--{flag}: {fault}. See copulanet estimate --help.")
     raise InputError(
-        f"The config key '{'.'.join(path)}' is wrong: {error.message}. "
-        "config/README.md describes every key."
+        f"The config key '{'.'.join(path)}' is wrong: {fault}. config/README.md describes every key."
     )

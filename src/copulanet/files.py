@@ -81,8 +81,13 @@ def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
 def write_table(table: pd.DataFrame, path: PathLike, index: bool = False) -> None:
     """Write a TSV that pandas, R's read.delim and spreadsheets all read the same way."""
     flat = table.reset_index(allow_duplicates=True) if index else table
+    flat = _map_text(flat, as_text)
+    for position, dtype in enumerate(flat.dtypes):
+        if pd.api.types.is_bool_dtype(dtype):
+            # R and pandas both read this spelling as a truth value.
+            flat.isetitem(position, flat.iloc[:, position].map({True: "TRUE", False: "FALSE"}))
     with atomic(path) as scratch:
-        _map_text(flat, as_text).to_csv(
+        flat.to_csv(
             scratch, sep="\t", index=False, na_rep="NA", float_format="%.10g", lineterminator="\n"
         )
 

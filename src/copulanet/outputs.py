@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from copulanet.estimator.edges import EdgeRule, count_discoveries
 from copulanet.estimator.fit import Fit
 from copulanet.figures.style import save
@@ -20,6 +22,8 @@ def write_evidence(
     rule = EdgeRule(settings["max_q"], settings["min_abs_rho"], settings["pooled"])
     discoveries = count_discoveries(fit, rule.pooled)
     write_table(fit.variables, folder / "variables.tsv", index=True)
+    dropped = pd.DataFrame(fit.dataset.dropped, columns=["kind", "id", "reason"])
+    write_table(dropped, folder / "tables/dropped.tsv")
     write_edges(fit, rule, discoveries, settings["max_rows"], folder)
     support = support_table(fit, discoveries, thresholds, settings["max_q"])
     write_table(support, folder / "tables/support.tsv")

@@ -1,3 +1,4 @@
+import re
 import sys
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from copulanet.download.release import LAYER_FILES
 from copulanet.errors import InputError
 from copulanet.files import read_json
 from copulanet.prepare.cohort import only_cohort_expression
+from copulanet.read.tables import layer_settings
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, SQUARE_TABLES
 from copulanet.store.plan import Plan
 
@@ -28,11 +30,12 @@ if Path("config/config.yaml").exists():
 
 
 try:
-    check_config(config, PROJECT / "workflow/schemas/config.schema.yaml")
+    check_config(config)
 except InputError as error:
     raise WorkflowError(str(error)) from None
 
 
+USER_DATASET = "|".join(map(re.escape, config["datasets"])) or "(?!)"
 PAPER_PROJECT = "BRCA-US"
 ICGC_FILE = "resources/icgc/release_{release}/{project}/{layer}.tsv.gz"
 GTF = Path("resources/ensembl", Path(config["ensembl"]["gtf"]).name)
@@ -70,7 +73,19 @@ def tile_files(wildcards):
 
 
 def margins_of(wildcards):
-    return config[wildcards.dataset]["margins"]
+    settings = config["datasets"].get(wildcards.dataset) or config[wildcards.dataset]
+    return settings.get("margins", "calibrated")
+
+
+def user_files(wildcards):
+    layers = layer_settings(config["datasets"][wildcards.dataset]).values()
+    files = [own[key] for own in layers for key in ("file", "sequenced") if key in own]
+    for path in files:
+        if not Path(path).is_file():
+            raise WorkflowError(
+                f"{path} does not exist. Correct the config key datasets.{wildcards.dataset}."
+            )
+    return files
 
 
 def icgc_file(project, layer):
@@ -125,6 +140,16 @@ def case_study_outputs(wildcards):
 
 def simulation_outputs(wildcards):
     return [*rules.summarise_simulations.output, "results/reproduction.tsv"]
+
+
+def default_outputs(wildcards):
+    if config["datasets"]:
+        return [path for name in config["datasets"] for path in dataset_outputs(name)]
+    return [
+        *case_study_outputs(wildcards),
+        *simulation_outputs(wildcards),
+        *dataset_outputs("icgc"),
+    ]
 
 
 def batch_files(study, most=None):

@@ -73,6 +73,7 @@ rule edges:
         all_edges="results/{dataset}/edges.parquet",
         summary="results/{dataset}/edges.json",
         graph="results/{dataset}/network.graphml",
+        dropped="results/{dataset}/tables/dropped.tsv",
         support="results/{dataset}/tables/support.tsv",
         figure=multiext("results/{dataset}/figures/support", ".pdf", ".png"),
     log:

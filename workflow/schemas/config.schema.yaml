@@ -9,8 +9,68 @@ $defs:
     enum: [calibrated, heterocop]
   fraction: { type: number, minimum: 0, maximum: 1 }
   count: { type: integer, minimum: 1 }
+  type: { enum: [continuous, discrete] }
+  normalise: { enum: [deseq2, poscounts, none] }
+  rounding: { enum: [up, nearest, none] }
+  text: { type: string, minLength: 1 }
+  variable: { type: string, description: Put it in quotes }
+  layer:
+    description: A file, or a file with its settings.
+    type: [string, object]
+    additionalProperties: false
+    required: [file]
+    properties:
+      file: { $ref: "#/$defs/text" }
+      samples_in: { enum: [rows, columns] }
+      type: { $ref: "#/$defs/type" }
+      types:
+        type: object
+        propertyNames: { $ref: "#/$defs/variable" }
+        additionalProperties: { $ref: "#/$defs/type" }
+      categories:
+        description: For a text variable, its values in rising order.
+        type: object
+        propertyNames: { $ref: "#/$defs/variable" }
+        additionalProperties:
+          { type: array, items: { type: [string, number] }, minItems: 2, uniqueItems: true }
+      exclude: { type: array, items: { type: string } }
+      normalise: { $ref: "#/$defs/normalise" }
+      rounding: { $ref: "#/$defs/rounding" }
+      top: { $ref: "#/$defs/count" }
+      min_carriers: { $ref: "#/$defs/count" }
+      sequenced: { $ref: "#/$defs/text" }
+      all_variants: { type: boolean }
+      encoding: { $ref: "#/$defs/text" }
+      delimiter: { $ref: "#/$defs/text" }
+      decimal: { enum: [".", ","] }
+      sheet: { $ref: "#/$defs/text" }
+      id_column: { $ref: "#/$defs/text" }
+  dataset:
+    type: object
+    additionalProperties: false
+    required: [layers]
+    properties:
+      layers:
+        type: object
+        minProperties: 1
+        propertyNames:
+          { type: string, pattern: '^[^:\x00-\x1f]+$', description: Use text without a colon }
+        additionalProperties: { $ref: "#/$defs/layer" }
+      match: { enum: [exact, tcga] }
+      tcga_tissue: { enum: [tumour, normal] }
+      keep_samples: { enum: [common, all] }
+      repeated_samples: { enum: [error, mean, first] }
+      margins: { $ref: "#/$defs/margins" }
 
 properties:
+  datasets:
+    description: The user's own tables, by the name of their folder of results.
+    type: object
+    propertyNames:
+      type: string
+      pattern: '^(?!(paper|icgc|demo|simulations|calibration|README.md|reproduction.tsv)$)[A-Za-z0-9][A-Za-z0-9_.-]*$'
+      description: Use letters, digits, _ . and -, and not the name of a built-in target
+    additionalProperties: { $ref: "#/$defs/dataset" }
   mirror:
     description: A folder that holds the downloads, by file name.
     type: [string, "null"]
@@ -50,9 +110,9 @@ properties:
         items: { type: string }
         minItems: 1
       replicates: { enum: [mean, median] }
-      normalise: { enum: [deseq2, poscounts, none] }
+      normalise: { $ref: "#/$defs/normalise" }
       size_factors_from: { enum: [cohort, all] }
-      rounding: { enum: [up, nearest, none] }
+      rounding: { $ref: "#/$defs/rounding" }
       donors: { enum: [common, all] }
       genes: { enum: [common, all] }
       min_carriers: { $ref: "#/$defs/count" }

@@ -3,7 +3,7 @@ from pathlib import Path
 
 from copulanet.job import job
 from copulanet.store.export import SQUARE_TABLES
-from copulanet.store.plan import make_plan
+from copulanet.store.plan import check_disk, make_plan
 
 with job(snakemake.log[0]):
     params, folder = snakemake.params, Path(snakemake.output.plan).parent
@@ -14,4 +14,5 @@ with job(snakemake.log[0]):
             shutil.rmtree(tiles)
     for name in SQUARE_TABLES:
         (folder / name).unlink(missing_ok=True)
+    check_disk(folder, plan.tile_bytes + plan.result_bytes)
     plan.save(snakemake.output.plan)

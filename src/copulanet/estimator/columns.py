@@ -10,12 +10,29 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import DataWarning, InputError
+from copulanet.limits import MOST_VARIABLES_IN_MEMORY, check_size
 
 TYPES = ("continuous", "discrete")
 Types: TypeAlias = Mapping[Any, str] | Sequence[str] | pd.Series | str | None
 # Measurements rounded for print tie now and then; more ties than this share make a type discrete.
 CHANCE_TIES = 0.05
 SINGLE_LAYER = "data"
+# Of two words, these code as 0 and as 1. Any other two go in alphabetical order.
+_ABSENT = {"no", "n", "false", "none", "negative", "neg", "-", "absent", "low", "normal", "control"}
+_ABSENT |= {"wt", "wildtype", "wild type", "wild-type", "healthy", "alive", "living", "untreated"}
+_PRESENT = {
+    "yes",
+    "y",
+    "true",
+    "positive",
+    "pos",
+    "+",
+    "present",
+    "high",
+    "mut",
+    "mutant",
+    "mutated",
+}
 
 
 def distinct_names(names: Iterable[Hashable]) -> tuple[list[Hashable], list[Hashable]]:
@@ -32,39 +49,70 @@ def distinct_names(names: Iterable[Hashable]) -> tuple[list[Hashable], list[Hash
     return distinct, [name for name, count in seen.items() if count > 1]
 
 
-def numeric_frame(frame: Any) -> pd.DataFrame:
-    """The same table as floats, with NaN for every kind of missing value."""
+def binary_order(words: Iterable[str]) -> list[str] | None:
+    """The words of a text variable with at most two, the one that codes as 0 first."""
+    spellings = {word.strip().casefold(): word.strip() for word in sorted(set(words))}
+    if len(spellings) > 2:
+        return None
+    order = sorted(spellings, key=lambda word: ((word in _PRESENT) - (word in _ABSENT), word))
+    return [spellings[word] for word in order]
+
+
+def describe_coding(order: Iterable[object]) -> str:
+    return ", ".join(f"{category} = {code}" for code, category in enumerate(order))
+
+
+def numeric_frame(frame: Any) -> tuple[pd.DataFrame, dict[Hashable, str]]:
+    """The table as floats, with NaN for every kind of missing value; and how text was coded."""
     if np.ndim(frame) != 2 and not isinstance(frame, Mapping):
         raise InputError("The data must be a table, with a row a sample and a column a variable.")
     frame = pd.DataFrame(frame)
     if frame.empty:
         raise InputError(f"The table is empty: {len(frame)} samples, {frame.shape[1]} variables.")
+    check_size("The table", *frame.shape)
+    if frame.shape[1] > MOST_VARIABLES_IN_MEMORY:
+        raise InputError(
+            f"The table has {frame.shape[1]:,} columns, and `estimate` holds up to "
+            f"{MOST_VARIABLES_IN_MEMORY:,} in memory. Check that samples are rows; then select "
+            "variables, or use the command line or the workflow, which work on disk."
+        )
     if frame.columns.has_duplicates:
         names, repeated = distinct_names(frame.columns)
         message = f"Repeated column names are kept apart as name#2, name#3: {repeated[:5]}"
         warnings.warn(message, DataWarning, stacklevel=3)
         frame = frame.set_axis(names, axis=1)
+    codings: dict[Hashable, str] = {}
     if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(frame.dtypes)):
         values = frame.to_numpy(float, copy=True)
     else:
-        values = np.column_stack([_as_numbers(name, column) for name, column in frame.items()])
+        values = np.column_stack(
+            [_as_numbers(name, column, codings) for name, column in frame.items()]
+        )
     if np.isinf(values).any():
         row, column = np.argwhere(np.isinf(values))[0]
         raise InputError(
             f"Column {frame.columns[column]!r} is infinite for sample {frame.index[row]}. "
             "Replace the value with a finite one, or with NaN if it is missing."
         )
-    return pd.DataFrame(values, frame.index, frame.columns, copy=False)
+    return pd.DataFrame(values, frame.index, frame.columns, copy=False), codings
 
 
-def _as_numbers(name: Hashable, column: pd.Series) -> np.ndarray:
+def _as_numbers(name: Hashable, column: pd.Series, codings: dict[Hashable, str]) -> np.ndarray:
     if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
+        codings[name] = describe_coding(column.cat.categories)
         return np.where(column.isna(), np.nan, column.cat.codes)
     if column.dtype.kind in "biuf":
         return column.to_numpy(float, na_value=np.nan)
     cells = column.astype(object).where(column.notna(), np.nan)
     numbers = pd.to_numeric(cells, errors="coerce") if column.dtype.kind == "O" else cells.map({})
     text = cells[numbers.isna().to_numpy() & cells.notna().to_numpy()]
+    all_words = numbers.isna().all() and all(isinstance(cell, str) for cell in text)
+    if all_words and (order := binary_order(text)):
+        codings[name] = describe_coding(order)
+        codes = {word.casefold(): code for code, word in enumerate(order)}
+        return cells.map(lambda word: codes[word.strip().casefold()], na_action="ignore").to_numpy(
+            float
+        )
     if len(text):
         raise InputError(
             f"Column {name!r} holds {text.iloc[0]!r} for sample {text.index[0]}, which is not a "
@@ -109,11 +157,19 @@ def settle_types(columns: pd.Index, types: Types, inferred_discrete: np.ndarray)
     return discrete
 
 
-def describe_columns(columns: pd.Index, discrete: np.ndarray) -> pd.DataFrame:
-    """Layer, name and type. Unless every column is named `layer:name`, there is one layer."""
+def type_names(discrete: np.ndarray) -> list[str]:
+    return np.where(discrete, "discrete", "continuous").tolist()
+
+
+def describe_columns(
+    columns: pd.Index, discrete: np.ndarray, codings: Mapping[Hashable, str]
+) -> pd.DataFrame:
+    """Layer, name, type and coding. Unless every column is named `layer:name`, there is one layer."""
     names = [str(column) for column in columns]
     parts = [name.split(":", 1) for name in names]
     if not all(len(part) == 2 for part in parts):
         parts = [[SINGLE_LAYER, name] for name in names]
     table = pd.DataFrame(parts, columns, ["layer", "name"])
-    return table.assign(type=np.where(discrete, "discrete", "continuous"))
+    return table.assign(
+        type=type_names(discrete), coding=[codings.get(name, "") for name in columns]
+    )

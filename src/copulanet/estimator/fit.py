@@ -1,6 +1,7 @@
 """`estimate`, and the result that it returns."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from copulanet.estimator.columns import (
     looks_discrete,
     numeric_frame,
     settle_types,
+    type_names,
 )
 from copulanet.estimator.edges import EdgeRule, count_discoveries, edge_tables
 from copulanet.estimator.kernels.pairs import BOUNDARY
@@ -137,16 +139,24 @@ def estimate(
     """Estimate the Gaussian copula correlation of every pair of columns.
 
     frame: samples × variables, NaN where a value is missing. Columns named `layer:name` form layers.
+        Or what `read_tables` returns.
     types: "continuous" or "discrete", by column name or in column order. A column without one is
         discrete if it holds whole numbers only, or if over 5% of its values are ties.
     margins: "calibrated", or "heterocop" to match the paper and its R package.
     threads: at most this many; by default, all the cores that this process may use.
     """
     check_margins(margins)
-    values = numeric_frame(frame)
+    source = frame if isinstance(frame, Dataset) else None
+    values, codings = numeric_frame(source.values if source else frame)
     by_variable = np.ascontiguousarray(values.to_numpy().T)
     ranked = rank_columns(by_variable)
-    discrete = settle_types(values.columns, types, looks_discrete(by_variable, ranked.levels))
-    variables = describe_columns(values.columns, discrete)
+    if source:
+        discrete = settle_types(
+            values.columns, types, (source.variables["type"] == "discrete").to_numpy()
+        )
+        dataset = replace(source, variables=source.variables.assign(type=type_names(discrete)))
+    else:
+        discrete = settle_types(values.columns, types, looks_discrete(by_variable, ranked.levels))
+        dataset = Dataset(values, describe_columns(values.columns, discrete, codings))
     matrices = InMemory(estimate_matrix(ranked, discrete, margins, threads), ranked, threads)
-    return Fit(Dataset(values, variables), ranked, margins, matrices, threads)
+    return Fit(dataset, ranked, margins, matrices, threads)

@@ -33,6 +33,7 @@ def _draw_dots(table: pd.DataFrame, panel: str, series: str, value: str, label: 
             axes.plot(own[value], places, MARKERS[rank], markersize=2.8, label=label.format(name))
         axes.set_yticks(np.arange(len(pairs)), pairs)
         axes.set_ylim(len(pairs) - 0.5, -0.5)
+        axes.locator_params(axis="x", nbins=5)
         axes.xaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure

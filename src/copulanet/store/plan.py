@@ -3,11 +3,13 @@
 import hashlib
 import heapq
 import math
+import shutil
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from copulanet.dataset import open_stored
+from copulanet.errors import InputError
 from copulanet.estimator.fit import check_margins
 from copulanet.estimator.workers import MAX_SIDE, spans
 from copulanet.files import PathLike, read_json, write_json
@@ -36,6 +38,16 @@ class Plan:
     def compact(self) -> bool:
         return self.variables > MOST_VARIABLES_IN_DOUBLE
 
+    @property
+    def tile_bytes(self) -> int:
+        """Four coefficients, a count and a flag for each pair."""
+        return self.variables**2 // 2 * (4 * (4 if self.compact else 8) + 3)
+
+    @property
+    def result_bytes(self) -> int:
+        """Four coefficients for each pair, and rho a second time."""
+        return self.variables**2 // 2 * 5 * (4 if self.compact else 8)
+
     def span(self, position: int) -> slice:
         return slice(position * self.side, min((position + 1) * self.side, self.variables))
 
@@ -45,6 +57,15 @@ class Plan:
     @classmethod
     def load(cls, path: PathLike) -> "Plan":
         return cls(**read_json(path))
+
+
+def check_disk(folder: PathLike, needed: int) -> None:
+    free = shutil.disk_usage(folder).free
+    if needed > free:
+        raise InputError(
+            f"{folder}: the estimate needs {needed / 1e9:,.1f} GB, and the disk has "
+            f"{free / 1e9:,.1f} GB free. Use another disk, or keep fewer variables (`top`)."
+        )
 
 
 def seconds_a_pair(samples: int, incomplete: float) -> float:

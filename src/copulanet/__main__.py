@@ -1,0 +1,3 @@
+from copulanet.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,66 @@
+"""The `copulanet` command."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from copulanet.cli import arguments
+from copulanet.config import PROJECT
+from copulanet.errors import InputError
+from copulanet.versions import __version__
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="copulanet", description="Correlation networks from mixed multi-omics data."
+    )
+    parser.add_argument("--version", action="version", version=f"copulanet {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    arguments.describe_estimate(
+        commands.add_parser(
+            "estimate",
+            help="analyse your tables in one go",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+    )
+    init = commands.add_parser("init", help="write a starter config/config.yaml")
+    init.add_argument("tables", nargs="*", metavar="TABLE", help="files to list in it as layers")
+    commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
+    return parser
+
+
+def run_workflow(snakemake_arguments: Sequence[str]) -> None:
+    # Of two --cores, Snakemake takes the later one.
+    command = [sys.executable, "-m", "snakemake", "--cores", "all"]
+    command += ["--snakefile", str(PROJECT / "workflow/Snakefile"), *snakemake_arguments]
+    os.execv(sys.executable, command)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = list(sys.argv[1:] if argv is None else argv)
+    if argv[:1] == ["run"]:
+        run_workflow(argv[1:])
+    options = build_parser().parse_args(argv)
+    logging.basicConfig(format="Warning: %(message)s")
+    # Imported late, so that --help need not load the plotting libraries.
+    from copulanet.cli.analysis import analyse
+    from copulanet.cli.starter import write_starter
+
+    try:
+        if options.command == "init":
+            print(write_starter(arguments.layers_from(options.tables)))
+        else:
+            print(analyse(arguments.config_from(options), options.output, options.threads))
+    except (InputError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("Error: out of memory. Keep fewer variables with --top.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted. Earlier results are untouched.", file=sys.stderr)
+        return 130
+    return 0

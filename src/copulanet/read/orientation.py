@@ -1,0 +1,125 @@
+"""Work out whether a file's samples are its rows or its columns, or refuse to guess."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from copulanet.errors import InputError
+from copulanet.read.remarks import some
+from copulanet.read.samples import patient_of
+from copulanet.read.sheet import Axis, Sheet, option
+
+Finding = tuple[Axis, str]
+OTHER: dict[Axis, Axis] = {"rows": "columns", "columns": "rows"}
+LABELS_LOOKED_AT = 2000
+CELLS_LOOKED_AT = 400
+
+_SAMPLE_HEADING = re.compile(r"sample|patient|donor|subject|specimen|barcode|individual", re.I)
+_VARIABLE_HEADING = re.compile(
+    r"gene(?!ra)|feature|probe|protein|symbol|transcript|antibody|metabolite|mirna|variable|ensembl"
+    r"|element.ref|id_ref",
+    re.I,
+)
+_SAMPLE_ID = re.compile(
+    r"(TCGA|GTEX|TARGET|ACH)[-.]|(DO|GSM|[SED]RR|SAMN|NA|HG)\d{3,}$"
+    r"|(?i:sample|patient|donor|subject)[-_. ]?\d+|.*\.bam$"
+)
+_VARIABLE_ID = re.compile(
+    r"ENS[A-Z]*[GTP]\d{6}|[a-z]{3}-(?i:mir|let)-|(cg|rs|MU)\d{4,}$|[NX][MRP]_\d|ILMN_|\d+_(\w_)?at$"
+    r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$"
+)
+# Often studied or measured genes, and the start of an alphabetical list of them all.
+_GENES = frozenset(
+    ["A1BG", "A1CF", "A2M", "AAAS", "AACS", "ACTB", "AKT1", "ALB", "APC", "APOE", "ATM", "BAX", "BCL2", "BRAF", "BRCA1", "BRCA2", "CCND1", "CCNE1", "CD274", "CD8A", "CDH1", "CDKN1A", "CDKN1B", "CDKN2A", "CTNNB1", "EGFR", "ERBB2", "ERBB3", "ESR1", "FOXA1", "GAPDH", "GATA3", "IDH1", "IL6", "KRAS", "MAPK1", "MKI67", "MMP2", "MTOR", "MYC", "NF1", "NOTCH1", "NRAS", "PGR", "PIK3CA", "PTEN", "RB1", "SMAD4", "STAT3", "TGFB1", "TNF", "TP53", "TTN", "VEGFA"]
+)
+
+
+def _labels(sheet: Sheet, axis: Axis) -> list[str]:
+    return sheet.rows if axis == "rows" else sheet.columns
+
+
+def _mostly(pattern: re.Pattern[str], labels: list[str]) -> bool:
+    return sum(bool(pattern.match(label)) for label in labels) > len(labels) / 2
+
+
+def _from_labels(sheet: Sheet) -> Iterator[Finding]:
+    for axis in OTHER:
+        labels = _labels(sheet, axis)[:LABELS_LOOKED_AT]
+        genes = _GENES.intersection(label.upper().partition("|")[0] for label in labels)
+        if _mostly(_SAMPLE_ID, labels):
+            yield axis, f"the {axis} are labelled like samples ({labels[0]!r})"
+        elif _mostly(_VARIABLE_ID, labels) or len(genes) >= 2:
+            yield OTHER[axis], f"the {axis} are labelled like variables ({min(genes or labels)!r})"
+    says_samples = bool(_SAMPLE_HEADING.search(sheet.corner))
+    if says_samples != bool(_VARIABLE_HEADING.search(sheet.corner)):
+        yield "rows" if says_samples else "columns", f"the first column is headed {sheet.corner!r}"
+
+
+def _from_cells(sheet: Sheet) -> Iterator[Finding]:
+    """Variables differ in kind (counts, measurements, yes/no); samples do not."""
+    part = sheet.numbers[:CELLS_LOOKED_AT, :CELLS_LOOKED_AT]
+    fractional = ~np.isnan(part) & (part != np.rint(part))
+    for axis, across in ("rows", 0), ("columns", 1):
+        known, fractions = np.sum(~np.isnan(part), across), np.sum(fractional, across)
+        # Zeros fill any kind of sparse variable, and whole samples that failed.
+        whole = (known >= 8) & (fractions == 0) & np.any(np.nan_to_num(part) != 0, across)
+        if whole.any() and np.any((known >= 8) & (fractions > 0.9 * known)):
+            yield axis, f"some {OTHER[axis]} hold whole numbers and others measurements"
+    words = [cells[:CELLS_LOOKED_AT] for cells in sheet.text.values()]
+    if len(sheet.rows) >= 8 and any(_is_yes_or_no(cells) for cells in words):
+        yield "rows", "some columns hold yes and no"
+
+
+def _is_yes_or_no(cells: np.ndarray) -> bool:
+    words = [cell.lower() for cell in cells if cell is not None]
+    return len(words) > len(cells) / 2 and set(words) in ({"yes", "no"}, {"true", "false"})
+
+
+def _agreed(findings: list[Finding]) -> Finding | None:
+    return findings[0] if len({axis for axis, _ in findings}) == 1 else None
+
+
+def _keys(sheet: Sheet, axis: Axis) -> set[str]:
+    return {patient_of(label) for label in _labels(sheet, axis)}
+
+
+def _overlap(first: set[str], second: set[str]) -> bool:
+    return len(first & second) >= max(2, min(len(first), len(second)) / 4)
+
+
+def _from_other_files(
+    sheet: Sheet, others: list[tuple[Sheet, Finding | None]]
+) -> Iterator[Finding]:
+    """Files of known layout speak first: two unknown ones may share genes as well as samples."""
+    known = [(other, [found[0]]) for other, found in others if found]
+    for axis in OTHER:
+        keys = _keys(sheet, axis)
+        for other, axes in known or [(other, list(OTHER)) for other, _ in others]:
+            if any(_overlap(keys, _keys(other, own)) for own in axes):
+                yield axis, f"its {axis} share their ids with {other.path}"
+
+
+def orient(sheets: Mapping[str, Sheet], declared: Mapping[str, Axis | None]) -> dict[str, Finding]:
+    """For each layer: where its samples are, and why we think so."""
+    found: dict[str, Finding | None] = {}
+    for layer, sheet in sheets.items():
+        if (axis := declared[layer]) and not sheet.is_maf:
+            found[layer] = axis, "as given"
+        elif sheet.samples_in:
+            found[layer] = sheet.samples_in, sheet.evidence
+        else:
+            found[layer] = _agreed(list(_from_labels(sheet)) or list(_from_cells(sheet)))
+    settled = {}
+    for layer, sheet in sheets.items():
+        others = [(sheets[other], found[other]) for other in sheets if other != layer]
+        finding = found[layer] or _agreed(list(_from_other_files(sheet, others)))
+        if finding is None:
+            raise InputError(
+                f"{sheet.path}: cannot tell whether the samples are its {len(sheet.rows):,} rows "
+                f"({some(sheet.rows)}) or its {len(sheet.columns):,} columns "
+                f"({some(sheet.columns)}). Say which with {option('samples_in')}, as in "
+                f"--samples-in {layer}=rows or --samples-in {layer}=columns."
+            )
+        settled[layer] = finding
+    return settled

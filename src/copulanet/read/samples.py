@@ -1,0 +1,88 @@
+"""Match the samples of several layers by id."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from copulanet.errors import InputError
+from copulanet.estimator.kernels.pairs import MIN_SAMPLES
+from copulanet.read.remarks import Remarks, some
+from copulanet.read.sheet import option
+
+# R turns the hyphens into dots. The two digits after the patient are the sample's type.
+_BARCODE = re.compile(r"TCGA[-._](\w\w)[-._](\w{4})(?:[-._](\d\d).*)?", re.I)
+TCGA_TYPES = {"tumour": range(1, 10), "normal": range(10, 20)}
+
+
+def patient_of(sample: str) -> str:
+    """A TCGA barcode's patient; any other id as it is."""
+    match = _BARCODE.fullmatch(sample)
+    return f"TCGA-{match[1]}-{match[2]}".upper() if match else sample
+
+
+def by_patient(table: pd.DataFrame, tissue: str, path: str, remarks: Remarks) -> pd.DataFrame:
+    """Keep one kind of tissue, and label its samples by patient."""
+    matches = [_BARCODE.fullmatch(sample) for sample in table.index]
+    kept = [not (m and m[3]) or int(m[3]) in TCGA_TYPES[tissue] for m in matches]
+    others = [sample for sample, keep in zip(table.index, kept, strict=True) if not keep]
+    remarks.drop("sample", others, f"not a {tissue} sample, in {path}")
+    return table.loc[kept].rename(index=patient_of)
+
+
+def join_repeats(table: pd.DataFrame, rule: str, path: str, remarks: Remarks) -> pd.DataFrame:
+    repeated = table.index[table.index.duplicated()].unique()
+    if repeated.empty:
+        return table
+    if rule == "error":
+        raise InputError(
+            f"{path} has several samples for {some(repeated)}. Remove the repeats, or say how to "
+            f"join them with {option('repeated_samples')}: mean or first."
+        )
+    remarks.notes.append(f"{path}: took the {rule} of the samples for {some(repeated)}.")
+    if rule == "first":
+        return table[~table.index.duplicated()]
+    groups = table.groupby(level=0, sort=False)
+    # Half a mutation is no value: a donor carries it if any sample does.
+    flags = (table.isin([0, 1]) | table.isna()).all()
+    return groups.mean().mask(
+        pd.DataFrame([flags] * groups.ngroups, groups.size().index), groups.max()
+    )
+
+
+def choose_samples(
+    tables: Mapping[str, pd.DataFrame], paths: Mapping[str, str], keep: str, remarks: Remarks
+) -> pd.Index:
+    """The samples that all layers have or, if `keep` is "all", that any has."""
+    ids = {layer: table.index for layer, table in tables.items()}
+    everyone = pd.Index([sample for own in ids.values() for sample in own])
+    layers_of = everyone.value_counts()
+    chosen = everyone.unique()
+    if keep == "common":
+        chosen = chosen[layers_of[chosen].to_numpy() == len(ids)]
+    isolated = len(ids) > 1 and any((layers_of[own] == 1).all() for own in ids.values())
+    if isolated or len(chosen) < MIN_SAMPLES:
+        raise _too_few(ids, paths, 0 if isolated else len(chosen))
+    for sample in everyone.unique().difference(chosen, sort=False):
+        lacking = [layer for layer, own in ids.items() if sample not in own]
+        remarks.drop("sample", [sample], f"not in {', '.join(lacking)}")
+    if len(chosen) < len(layers_of):
+        remarks.notes.append(
+            f"Kept the {len(chosen):,} samples that all layers have, of {len(layers_of):,}; "
+            "--keep-samples all (`keep_samples: all`) keeps the rest."
+        )
+    return chosen
+
+
+def _too_few(ids: Mapping[str, pd.Index], paths: Mapping[str, str], shared: int) -> InputError:
+    listing = "".join(f"\n  {paths[layer]}: {some(own)}" for layer, own in ids.items())
+    if len(ids) == 1:
+        return InputError(
+            f"An estimate needs at least {MIN_SAMPLES} samples, and there are {shared}:{listing}\n"
+            f"If those are not the samples, correct {option('samples_in')}."
+        )
+    return InputError(
+        f"The files have {shared} sample ids in common, and an estimate needs {MIN_SAMPLES}. "
+        f"Their ids:{listing}\nGive each sample one id in all files. To match TCGA barcodes by "
+        "patient, use --match tcga (in the config, `match: tcga`)."
+    )

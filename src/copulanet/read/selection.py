@@ -1,0 +1,77 @@
+"""Prepare one layer: normalise it, and choose its variables."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from copulanet.errors import InputError
+from copulanet.estimator.kernels.pairs import MIN_SAMPLES
+from copulanet.prepare.normalise import round_counts, size_factors
+from copulanet.read.remarks import Remarks
+from copulanet.read.sheet import option
+
+# Library sizes count as unequal when the standard deviation of their logs is above this. Noise
+# alone gives about 0.1 in a normalised panel of a hundred genes.
+UNEQUAL_LIBRARIES = 0.15
+FEWEST_GENES_TO_JUDGE, GENES_JUDGED, SMALLEST_TOP_COUNT = 10, 5000, 30
+# Non-negative values that reach this far are abundances, whose variance is compared in logs.
+ABUNDANCE = 100
+
+
+def prepare_layer(
+    table: pd.DataFrame, layer: str, settings: Mapping[str, Any], remarks: Remarks
+) -> pd.DataFrame:
+    path, method = settings["file"], settings.get("normalise")
+    if method in ("deseq2", "poscounts"):
+        try:
+            factors = size_factors(table, method)
+        except InputError as error:
+            raise InputError(f"{path}: {error} See {option('normalise')}.") from None
+        table = round_counts(table.div(factors, axis=0), settings.get("rounding", "up"))
+        remarks.notes.append(
+            f"{layer}: normalised by {method} size factors, {factors.min():.2f} to "
+            f"{factors.max():.2f}."
+        )
+    elif method is None:
+        _warn_of_raw_counts(table, path, remarks)
+
+    def keep(table: pd.DataFrame, kept: np.ndarray, reason: str) -> pd.DataFrame:
+        remarks.drop("variable", [f"{layer}:{name}" for name in table.columns[~kept]], reason)
+        return table if kept.all() else table.loc[:, kept]
+
+    table = keep(table, table.count().to_numpy() > 0, "empty")
+    table = keep(table, (table.max() > table.min()).to_numpy(), "constant")
+    table = keep(table, table.count().to_numpy() >= MIN_SAMPLES, "too few samples")
+    if least := settings.get("min_carriers"):
+        carriers, others = (table == table.max()).sum(), (table == table.min()).sum()
+        rare = (carriers + others == table.count()) & (carriers < least)
+        table = keep(table, ~rare.to_numpy(), f"fewer than {least} carriers")
+    if (top := settings.get("top")) and top < table.shape[1]:
+        in_logs = table.min(axis=None) >= 0 and table.max(axis=None) >= ABUNDANCE
+        spread = (np.log2(table + 1) if in_logs else table).var()
+        scale = "log2(value + 1)" if in_logs else "the values"
+        remarks.notes.append(f"{layer}: kept the {top:,} variables with most variance in {scale}.")
+        chosen = spread.rank(method="first", ascending=False).to_numpy() <= top
+        table = keep(table, chosen, f"not among the {top} most variable")
+    return table
+
+
+def _warn_of_raw_counts(table: pd.DataFrame, path: str, remarks: Remarks) -> None:
+    counts = table.iloc[:, :: 1 + table.shape[1] // GENES_JUDGED]
+    known = counts.fillna(0).to_numpy()
+    if counts.shape[1] < FEWEST_GENES_TO_JUDGE or known.max() < SMALLEST_TOP_COUNT:
+        return
+    # Averaged replicates and RSEM's expected counts hold some fractions.
+    if known.min() < 0 or np.mean(known[known > 0] % 1 == 0) < 0.6:
+        return
+    with suppress(InputError):
+        factors = size_factors(counts.fillna(0).loc[known.any(axis=1)], "poscounts")
+        if np.log(factors).std() > UNEQUAL_LIBRARIES:
+            remarks.warnings.append(
+                f"{path} looks like raw counts whose library sizes differ "
+                f"{factors.max() / factors.min():.1f}-fold, which makes all genes correlate. "
+                f"Set {option('normalise')} to deseq2 for this layer, or to none if that is meant."
+            )

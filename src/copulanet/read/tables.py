@@ -1,0 +1,188 @@
+"""Read the user's files into one dataset."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from copulanet.config import check_config
+from copulanet.dataset import Dataset
+from copulanet.errors import DataWarning, InputError
+from copulanet.estimator.columns import looks_discrete, type_names
+from copulanet.estimator.ranks import rank_columns
+from copulanet.files import PathLike
+from copulanet.limits import check_size
+from copulanet.read.formats import read_sheet
+from copulanet.read.orientation import orient
+from copulanet.read.remarks import Remarks, some
+from copulanet.read.samples import by_patient, choose_samples, join_repeats
+from copulanet.read.selection import prepare_layer
+from copulanet.read.sheet import ReadOptions, Sheet, option
+from copulanet.read.variables import check_named, to_table
+
+_SUFFIXES = re.compile(
+    r"(\.(csv|tsv|txt|tab|maf|gct|xlsx|parquet|pq|h5ad))?(\.(gz|bz2|xz))?$", re.I
+)
+
+
+def name_layers(files: Sequence[PathLike]) -> dict[str, str]:
+    """Name each layer after its file."""
+    layers: dict[str, str] = {}
+    for path in files:
+        name = re.sub(r"[:=\x00-\x1f]", "_", _SUFFIXES.sub("", Path(path).name, count=1)) or "data"
+        if name in layers:
+            raise InputError(
+                f"{layers[name]} and {path} would both be the layer {name!r}. Name the layers: "
+                "NAME=FILE on the command line, or a mapping in Python."
+            )
+        layers[name] = str(path)
+    return layers
+
+
+def layer_settings(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """A layer may be given as just its file."""
+    layers = settings["layers"].items()
+    return {name: dict(own) if isinstance(own, Mapping) else {"file": own} for name, own in layers}
+
+
+def read_tables(
+    layers: PathLike | Sequence[PathLike] | Mapping[str, Any], **settings: Any
+) -> Dataset:
+    """Read files as `copulanet estimate` does, into a dataset that `estimate` takes.
+
+    layers: one file, several, or a mapping from layer name to a file or to its settings.
+    Settings are those of an entry of `datasets` in the config. The result has `values`,
+    `variables`, `notes` (what was assumed), `warnings` and `dropped`.
+    """
+    if not isinstance(layers, Mapping):
+        layers = name_layers([layers] if isinstance(layers, str | Path) else layers)
+    named = layer_settings({"layers": layers})
+    for own in named.values():
+        own.update({key: str(value) for key, value in own.items() if isinstance(value, Path)})
+    settings["layers"] = named
+    check_config({"datasets": {"tables": settings}})
+    dataset = read_dataset(settings)
+    for message in dataset.warnings:
+        warnings.warn(message, DataWarning, stacklevel=2)
+    return dataset
+
+
+def read_dataset(settings: Mapping[str, Any]) -> Dataset:
+    """`settings` is a checked entry of the config's `datasets`."""
+    layers, remarks = layer_settings(settings), Remarks()
+    paths = {layer: own["file"] for layer, own in layers.items()}
+    sheets = {layer: _read(own, remarks) for layer, own in layers.items()}
+    found = orient(sheets, {layer: own.get("samples_in") for layer, own in layers.items()})
+    tables, codings = {}, {}
+    for layer, own in layers.items():
+        sheet, (axis, evidence) = sheets.pop(layer), found[layer]
+        if not sheet.is_maf:
+            remarks.notes.append(f"{sheet.path}: samples are in {axis} ({evidence}).")
+        table, codings[layer] = to_table(
+            sheet, axis, layer, own.get("categories", {}), own.get("exclude", []), remarks
+        )
+        check_named(sheet.path, table.columns, list(own.get("types", {})))
+        tables[layer] = _identify_samples(table, sheet, own, settings, remarks)
+    samples = choose_samples(tables, paths, settings.get("keep_samples", "common"), remarks)
+    check_size("The joined table", len(samples), sum(table.shape[1] for table in tables.values()))
+    for layer, own in layers.items():
+        present = tables[layer].loc[samples.intersection(tables[layer].index, sort=False)]
+        tables[layer] = prepare_layer(present, layer, own, remarks).reindex(samples)
+        if tables[layer].empty:
+            remarks.warnings.append(f"{paths[layer]}: no usable variable is left in this layer.")
+    _check_enough_variables(tables, paths, remarks)
+    types = {layer: _types(table, layers[layer], codings[layer]) for layer, table in tables.items()}
+    dataset = Dataset.from_layers(tables, types)
+    coded = {
+        f"{layer}:{name}": text for layer, own in codings.items() for name, text in own.items()
+    }
+    dataset.variables["coding"] = [coded.get(name, "") for name in dataset.variables.index]
+    used = [f"{name} ({text})" for name, text in dataset.variables["coding"].items() if text]
+    remarks.notes += [f"Coded as numbers: {some(used, 10)}."] if used else []
+    dataset.notes, dataset.warnings, dataset.dropped = (
+        remarks.notes,
+        remarks.warnings,
+        remarks.dropped,
+    )
+    return dataset
+
+
+def _read(settings: Mapping[str, Any], remarks: Remarks) -> Sheet:
+    options = {key.name: settings[key.name] for key in fields(ReadOptions) if key.name in settings}
+    sheet = read_sheet(settings["file"], ReadOptions(**options))
+    remarks.notes += sheet.notes
+    remarks.warnings += sheet.warnings
+    return sheet
+
+
+def _identify_samples(
+    table: pd.DataFrame,
+    sheet: Sheet,
+    own: Mapping[str, Any],
+    settings: Mapping[str, Any],
+    remarks: Remarks,
+) -> pd.DataFrame:
+    """Give each sample the one id by which it is matched."""
+
+    def matched(table: pd.DataFrame, path: str) -> pd.DataFrame:
+        if settings.get("match") != "tcga":
+            return table
+        return by_patient(table, settings.get("tcga_tissue", "tumour"), path, remarks)
+
+    rule = settings.get("repeated_samples", "error")
+    table = join_repeats(matched(table, sheet.path), rule, sheet.path, remarks)
+    if "sequenced" not in own:
+        if sheet.is_maf:
+            remarks.notes.append(
+                f"{sheet.path}: a sample that it does not list is unknown, not free of mutations; "
+                f"{option('sequenced')} names those that were sequenced."
+            )
+        return table
+    if not sheet.is_maf:
+        raise InputError(f"{sheet.path} is not a MAF, so {option('sequenced')} does not apply.")
+    listed = matched(pd.DataFrame(index=_read_ids(own["sequenced"])), own["sequenced"]).index
+    if len(table) and listed.intersection(table.index).empty:
+        raise InputError(
+            f"{own['sequenced']} ({some(listed)}) shares no id with {sheet.path} "
+            f"({some(table.index)}). List every sequenced sample as the MAF spells it, one a line."
+        )
+    return table.reindex(table.index.union(listed.unique(), sort=False), fill_value=0.0)
+
+
+def _read_ids(path: str) -> list[str]:
+    try:
+        raw = Path(path).read_bytes()
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"{path} cannot be read ({error}). List sample ids, one a line.") from None
+    ids = [re.split(r"[\t,;]", line)[0].strip().strip('"') for line in text.splitlines()]
+    return [sample for sample in ids if sample and not sample.startswith("#")]
+
+
+def _check_enough_variables(
+    tables: Mapping[str, pd.DataFrame], paths: Mapping[str, str], remarks: Remarks
+) -> None:
+    left = sum(table.shape[1] for table in tables.values())
+    if left < 2:
+        reasons = pd.Series([row["reason"] for row in remarks.dropped if row["kind"] == "variable"])
+        why = "".join(f"; {count} {reason}" for reason, count in reasons.value_counts().items())
+        raise InputError(
+            f"{', '.join(paths.values())}: a network needs two variables that vary, and there "
+            f"are {left}{why}. Add a table, or loosen the selection."
+        )
+
+
+def _types(
+    table: pd.DataFrame, settings: Mapping[str, Any], codings: Mapping[str, str]
+) -> list[str]:
+    values = table.to_numpy().T
+    types = type_names(looks_discrete(values, rank_columns(values).levels))
+    declared = settings.get("types", {})
+    return [
+        declared.get(name) or ("discrete" if name in codings else settings.get("type")) or inferred
+        for name, inferred in zip(table.columns, types, strict=True)
+    ]

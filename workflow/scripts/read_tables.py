@@ -1,0 +1,14 @@
+import logging
+
+from copulanet.job import job
+from copulanet.read.tables import read_dataset
+
+logger = logging.getLogger("copulanet")
+
+with job(snakemake.log[0]):
+    dataset = read_dataset(snakemake.params.settings)
+    for note in dataset.notes:
+        logger.info("%s", note)
+    for warning in dataset.warnings:
+        logger.warning("%s", warning)
+    dataset.save(snakemake.output.dataset)
