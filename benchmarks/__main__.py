@@ -10,6 +10,8 @@ from benchmarks.report import describe_machine, format_table
 SECTIONS = {
     "accuracy": "the error on the paper's simulated matrices, beside latentcor's",
     "estimator": "the estimator's speed targets",
+    "scaling": "time and memory at ten times the variables and the samples, with missing values",
+    "transcriptome": "two whole transcriptomes through the workflow; needs 10 GB of disk",
     "peers": "latentcor and polycor; installs latentcor into .venv-latentcor on first use",
     "expression": "reading 25 million expression rows; takes minutes and 1 GB of temporary disk",
 }
@@ -20,7 +22,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog="scripts/benchmark",
         description="Measure speed against the targets. Use a quiet machine.",
-        epilog="sections:\n" + "\n".join(f"  {name:12}{text}" for name, text in SECTIONS.items()),
+        epilog="sections:\n" + "\n".join(f"  {name:15}{text}" for name, text in SECTIONS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("sections", nargs="*", help=f"names, or all (default: {' '.join(QUICK)})")

@@ -47,14 +47,14 @@ def case_study() -> Workload:
     return synthetic(LAYERS, "SYNTHETIC (the paper's table was not found)")
 
 
-def synthetic(layers: tuple[int, int, int], name: str = "synthetic") -> Workload:
+def synthetic(layers: tuple[int, ...], name: str = "synthetic", samples: int = SAMPLES) -> Workload:
     """Counts, continuous values and rare mutations, mostly with weak correlations."""
     rng = np.random.default_rng(1)
     loadings = rng.normal(0, 0.35, (5, sum(layers)))
-    latent = rng.standard_normal((SAMPLES, 5)) @ loadings
+    latent = rng.standard_normal((samples, 5)) @ loadings
     latent = stats.zscore(latent + rng.standard_normal(latent.shape))
     rna, protein, liability = np.split(latent, np.cumsum(layers)[:2], axis=1)
-    carriers = 1 + rng.geometric(0.45, layers[2])
+    carriers = (1 + rng.geometric(0.45, layers[2])) * samples // SAMPLES
     mutation = stats.rankdata(-liability, axis=0) <= carriers
     return Workload(name, _frame(np.hstack([_counts(rna), protein, mutation])), _types(layers))
 
@@ -82,5 +82,5 @@ def _frame(values: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(values).add_prefix("v")
 
 
-def _types(layers: tuple[int, int, int]) -> list[str]:
+def _types(layers: tuple[int, ...]) -> list[str]:
     return np.repeat(["discrete", "continuous", "discrete"], layers).tolist()

@@ -67,6 +67,4 @@ def check_config(config: dict[str, Any], as_flags: bool = False) -> None:
         key = path[4] if len(path) > 4 else path[-1]
         flag = key.replace("types", "type").replace("_", "-")
         raise InputError(f"--{flag}: {fault}. See copulanet estimate --help.")
-    raise InputError(
-        f"The config key '{'.'.join(path)}' is wrong: {fault}. config/README.md describes every key."
-    )
+    raise InputError(f"The config key '{'.'.join(path)}' is wrong: {fault}. See config/README.md.")

@@ -1,9 +1,13 @@
 """Logging and error reporting for one step of the workflow."""
 
 import logging
+import re
+import resource
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
@@ -21,6 +25,7 @@ def job(log: PathLike, threads: int = 1) -> Iterator[None]:
     logging.captureWarnings(True)
     logger = logging.getLogger("copulanet")
     logger.setLevel(logging.INFO)
+    start = time.monotonic()
     try:
         with threadpool_limits(threads):
             yield
@@ -30,4 +35,15 @@ def job(log: PathLike, threads: int = 1) -> Iterator[None]:
     except Exception:
         logger.exception("This is a fault in copulanet; please report it with this log.")
         raise SystemExit(1) from None
-    logger.info("Done.")
+    logger.info(
+        "Done in %.1f s, with at most %d MB.", time.monotonic() - start, peak_memory() / 1e6
+    )
+
+
+def peak_memory() -> int:
+    """This process's, in bytes."""
+    status = Path("/proc/self/status")
+    # On Linux, getrusage also counts the parent's peak from before the exec.
+    if status.exists() and (found := re.search(r"VmHWM:\s+(\d+)", status.read_text())):
+        return 1024 * int(found[1])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -11,6 +11,7 @@ ENVIRONMENT = str(PROJECT / "envs/copulanet.yaml")
 if PROJECT.joinpath("src", "copulanet").is_dir():
     sys.path.insert(0, str(PROJECT / "src"))
 
+from copulanet import __version__
 from copulanet.config import check_config
 from copulanet.download.release import LAYER_FILES
 from copulanet.errors import InputError
@@ -19,6 +20,7 @@ from copulanet.prepare.cohort import only_cohort_expression
 from copulanet.read.tables import layer_settings
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, SQUARE_TABLES
 from copulanet.store.plan import Plan
+from copulanet.store.resources import memory_mb, runtime_minutes
 
 
 configfile: PROJECT / "config/config.yaml"
@@ -60,6 +62,17 @@ wildcard_constraints:
 
 def plan_of(dataset):
     return Plan.load(checkpoints.plan.get(dataset=dataset).output.plan)
+
+
+def from_plan(model, step):
+    def resource(wildcards, threads, attempt):
+        return model(step, plan_of(wildcards.dataset), threads, attempt)
+
+    return resource
+
+
+def growing(amount):
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
 def tile_files(wildcards):

@@ -13,6 +13,7 @@ checkpoint plan:
         ENVIRONMENT
     params:
         margins=margins_of,
+        version=__version__,
         side=config["tiles"]["size"],
         max_jobs=config["tiles"]["max_jobs"],
     script:
@@ -30,6 +31,9 @@ rule estimate_tiles:
     conda:
         ENVIRONMENT
     threads: 1
+    resources:
+        mem_mb=from_plan(memory_mb, "estimate_tiles"),
+        runtime=from_plan(runtime_minutes, "estimate_tiles"),
     script:
         "../scripts/estimate_tiles.py"
 
@@ -45,6 +49,9 @@ rule gather:
         "logs/{dataset}/gather.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "gather"),
+        runtime=from_plan(runtime_minutes, "gather"),
     script:
         "../scripts/gather.py"
 
@@ -80,6 +87,10 @@ rule edges:
         "logs/{dataset}/edges.log",
     conda:
         ENVIRONMENT
+    threads: 4
+    resources:
+        mem_mb=from_plan(memory_mb, "edges"),
+        runtime=from_plan(runtime_minutes, "edges"),
     params:
         edges=config["edges"],
         thresholds=config["figures"]["thresholds"],

@@ -41,6 +41,9 @@ rule figures:
         "logs/{dataset}/figures.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "figures"),
+        runtime=from_plan(runtime_minutes, "figures"),
     params:
         thresholds=config["figures"]["thresholds"],
         hub_threshold=config["figures"]["hub_threshold"],

@@ -14,6 +14,7 @@ rule read_published_table:
         dataset="results/paper/dataset.h5",
     log:
         "logs/paper/read.log",
+    localrule: True
     conda:
         ENVIRONMENT
     script:
@@ -30,6 +31,7 @@ rule case_study_tables:
         claims="results/paper/tables/claims.tsv",
     log:
         "logs/paper/tables.log",
+    localrule: True
     conda:
         ENVIRONMENT
     script:

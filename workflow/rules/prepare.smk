@@ -47,6 +47,9 @@ rule read_expression:
         "logs/{dataset}/expression.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(2500),
+        runtime=growing(30),
     params:
         specimen_types=config["prepare"]["specimen_types"],
         replicates=config["prepare"]["replicates"],
@@ -68,6 +71,9 @@ rule build_cohort:
         "logs/{dataset}/cohort.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(15),
     params:
         choices=config["prepare"],
     script:
@@ -85,5 +91,8 @@ rule annotate_mutations:
         "logs/{dataset}/annotate.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(4000),
+        runtime=growing(15),
     script:
         "../scripts/annotate_mutations.py"

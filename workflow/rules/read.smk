@@ -12,6 +12,10 @@ rule read_tables:
         dataset=USER_DATASET,
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=lambda wildcards, input, attempt: (1500 + 20 * int(input.size_mb))
+        * 2 ** (attempt - 1),
+        runtime=growing(30),
     params:
         settings=lambda wildcards: config["datasets"][wildcards.dataset],
     script:

@@ -40,6 +40,9 @@ rule simulate_batch:
         "logs/simulations/{study}/{batch}-of-{batches}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(30),
     params:
         seed=config["seed"],
         replicates=config["simulations"]["replicates"],
@@ -58,6 +61,9 @@ rule summarise_simulations:
         "logs/simulations/summary.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(15),
     params:
         seed=config["seed"],
     script:
@@ -82,6 +88,7 @@ rule summarise_calibration:
         ),
     log:
         "logs/simulations/calibration.log",
+    localrule: True
     conda:
         ENVIRONMENT
     script:

@@ -164,7 +164,7 @@ def type_names(discrete: np.ndarray) -> list[str]:
 def describe_columns(
     columns: pd.Index, discrete: np.ndarray, codings: Mapping[Hashable, str]
 ) -> pd.DataFrame:
-    """Layer, name, type and coding. Unless every column is named `layer:name`, there is one layer."""
+    """Layer, name, type and coding. Unless all are named `layer:name`, there is one layer."""
     names = [str(column) for column in columns]
     parts = [name.split(":", 1) for name in names]
     if not all(len(part) == 2 for part in parts):

@@ -24,7 +24,7 @@ Block = dict[str, np.ndarray]
 
 @dataclass(frozen=True)
 class EdgeRule:
-    """Which pairs are edges. None is no limit. `pooled` corrects all layers' pairs as one family."""
+    """Which pairs are edges. None is no limit. `pooled` corrects all pairs as one family."""
 
     max_q: float | None = None
     min_abs_rho: float | None = None

@@ -1,6 +1,7 @@
 """`estimate`, and the result that it returns."""
 
-from collections.abc import Iterator
+import difflib
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -18,12 +19,14 @@ from copulanet.estimator.columns import (
     settle_types,
     type_names,
 )
+from copulanet.estimator.discoveries import from_log10
 from copulanet.estimator.edges import EdgeRule, count_discoveries, edge_tables
 from copulanet.estimator.kernels.pairs import BOUNDARY
-from copulanet.estimator.matrices import InMemory, Matrices
 from copulanet.estimator.pairwise import MARGINS, REASON_OF_STATUS, estimate_matrix, variable_status
 from copulanet.estimator.ranks import Ranked, rank_columns
+from copulanet.estimator.sources import InMemory, Source
 from copulanet.estimator.workers import mirror, spans
+from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 
 BLOCK_SIDE = 1024
 
@@ -31,36 +34,26 @@ BLOCK_SIDE = 1024
 class Fit:
     """The estimate for every pair of variables. Get one from `estimate` or `load`."""
 
-    def __init__(
-        self,
-        dataset: Dataset,
-        ranked: Ranked,
-        margins: str,
-        matrices: Matrices,
-        threads: int | None,
-    ) -> None:
-        self.dataset = dataset
+    def __init__(self, source: Source, margins: str, threads: int | None) -> None:
         self.margins = margins
-        self._ranked = ranked
-        self._matrices = matrices
         self.threads = threads
+        self._source = source
 
     def __repr__(self) -> str:
-        samples, variables = self.dataset.values.shape
-        return f"<Fit of {variables} variables on {samples} samples, margins={self.margins!r}>"
+        return f"<Fit of {len(self._source.ids)} variables, margins={self.margins!r}>"
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        """The data behind the estimate."""
+        return self._source.read_dataset()
 
     @cached_property
     def variables(self) -> pd.DataFrame:
         """A row a variable: its type, samples, distinct values, and why it has no estimates."""
-        ranked = self._ranked
-        carriers = pd.array(np.count_nonzero(ranked.codes == 1, axis=1), "Int64")
-        carriers[ranked.levels != 2] = pd.NA
-        return self.dataset.variables.assign(
-            n=ranked.observed,
-            levels=ranked.levels,
-            carriers=carriers,
-            reason=REASON_OF_STATUS[variable_status(ranked)],
-        )
+        values = self.dataset.values.to_numpy().T
+        parts = (_count_values(rank_columns(values[span])) for span in spans(len(values), 256))
+        counts = pd.concat(parts).set_axis(self.dataset.variables.index)
+        return pd.concat([self.dataset.variables, counts], axis=1)
 
     @cached_property
     def rho(self) -> pd.DataFrame:
@@ -91,16 +84,36 @@ class Fit:
         """Why a pair has no estimate: "constant" or "too few samples"; otherwise empty."""
         return self._labelled(REASON_OF_STATUS[self._square("status")])
 
+    def row(self, variable: Hashable) -> pd.DataFrame:
+        """One variable against every variable, reading nothing else."""
+        ids = self._source.ids
+        if variable not in ids:
+            near = difflib.get_close_matches(str(variable), map(str, ids), n=1)
+            raise InputError(
+                f"There is no variable {variable!r}. Ids look like {(near or ids)[0]!r}."
+            )
+        k = ids.get_loc(variable)
+
+        def read(name: str) -> np.ndarray:
+            before = self._source.read(name, slice(0, k), slice(k, k + 1))
+            return np.append(before, self._source.read(name, slice(k, k + 1), slice(k, None)))
+
+        columns = {name: read(name) for name in ("rho", "n", "log10_p", "spearman", "kendall")}
+        table = pd.DataFrame(columns, index=ids)
+        table.insert(2, "boundary", read("status") == BOUNDARY)
+        table.insert(3, "p_value", from_log10(columns["log10_p"]))
+        return table
+
     def blocks(self, *names: str) -> Iterator[dict[str, np.ndarray]]:
         """Walk all pairs in bounded memory: flat arrays of `names`, and positions i < j."""
-        d = len(self._ranked)
+        d = len(self._source.ids)
         for rows in spans(d, BLOCK_SIDE):
             for columns in spans(d, BLOCK_SIDE):
                 if columns.start < rows.start:
                     continue
                 i, j = np.mgrid[rows, columns]
                 above = i < j if rows == columns else slice(None)
-                parts = {name: self._matrices.read(name, rows, columns) for name in names}
+                parts = {name: self._source.read(name, rows, columns) for name in names}
                 yield {
                     name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()
                 }
@@ -119,13 +132,30 @@ class Fit:
         )
 
     def _square(self, name: str) -> np.ndarray:
-        matrix = np.array(self._matrices.read(name, slice(None), slice(None)))
+        if len(self._source.ids) > MOST_VARIABLES_IN_MEMORY:
+            raise InputError(
+                f"A matrix of {len(self._source.ids):,} variables is too large for memory. Use "
+                "row(), blocks(), or edges() with limits."
+            )
+        matrix = np.array(self._source.read(name, slice(None), slice(None)))
         mirror(matrix)
         return matrix
 
     def _labelled(self, matrix: np.ndarray) -> pd.DataFrame:
-        ids = self.dataset.values.columns
+        ids = self._source.ids
         return pd.DataFrame(matrix, index=ids, columns=ids, copy=False)
+
+
+def _count_values(ranked: Ranked) -> pd.DataFrame:
+    higher = np.count_nonzero(ranked.codes == 1, axis=1).astype(np.int64)
+    return pd.DataFrame(
+        {
+            "n": ranked.observed,
+            "levels": ranked.levels,
+            "carriers": pd.arrays.IntegerArray(higher, ranked.levels != 2),
+            "reason": REASON_OF_STATUS[variable_status(ranked)],
+        }
+    )
 
 
 def check_margins(margins: str) -> None:
@@ -138,25 +168,25 @@ def estimate(
 ) -> Fit:
     """Estimate the Gaussian copula correlation of every pair of columns.
 
-    frame: samples × variables, NaN where a value is missing. Columns named `layer:name` form layers.
-        Or what `read_tables` returns.
+    frame: samples × variables with NaN for missing values, or what `read_tables` returns.
+        Columns named `layer:name` form layers.
     types: "continuous" or "discrete", by column name or in column order. A column without one is
         discrete if it holds whole numbers only, or if over 5% of its values are ties.
     margins: "calibrated", or "heterocop" to match the paper and its R package.
     threads: at most this many; by default, all the cores that this process may use.
     """
     check_margins(margins)
-    source = frame if isinstance(frame, Dataset) else None
-    values, codings = numeric_frame(source.values if source else frame)
+    given = frame if isinstance(frame, Dataset) else None
+    values, codings = numeric_frame(given.values if given else frame)
     by_variable = np.ascontiguousarray(values.to_numpy().T)
     ranked = rank_columns(by_variable)
-    if source:
+    if given:
         discrete = settle_types(
-            values.columns, types, (source.variables["type"] == "discrete").to_numpy()
+            values.columns, types, (given.variables["type"] == "discrete").to_numpy()
         )
-        dataset = replace(source, variables=source.variables.assign(type=type_names(discrete)))
+        dataset = replace(given, variables=given.variables.assign(type=type_names(discrete)))
     else:
         discrete = settle_types(values.columns, types, looks_discrete(by_variable, ranked.levels))
         dataset = Dataset(values, describe_columns(values.columns, discrete, codings))
-    matrices = InMemory(estimate_matrix(ranked, discrete, margins, threads), ranked, threads)
-    return Fit(dataset, ranked, margins, matrices, threads)
+    matrices = estimate_matrix(ranked, discrete, margins, threads)
+    return Fit(InMemory(dataset, ranked, matrices, threads), margins, threads)

@@ -28,7 +28,7 @@ def draw_support(table: pd.DataFrame) -> Figure:
         places, drawn = np.arange(len(cells)), cells["edges"] > 0
         axes.barh(places, 1.0 * drawn, color=UNSUPPORTED)
         axes.barh(places, cells["supported"] / cells["edges"].clip(lower=1), color=PALETTE[0])
-        for place, cell in zip(places, cells.itertuples(), strict=True):
+        for place, cell in enumerate(cells.itertuples()):
             text = f"{cell.supported:,} of {cell.edges:,}" if cell.edges else "no edges"
             axes.text(1.02, place, text, va="center")
         axes.set_yticks(places, [textwrap.shorten(name, 45, placeholder="…") for name in shown])

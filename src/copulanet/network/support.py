@@ -14,7 +14,7 @@ from copulanet.estimator.fit import Fit
 def support_table(
     fit: Fit, discoveries: Discoveries, thresholds: Sequence[float], max_q: float
 ) -> pd.DataFrame:
-    """For each pair of layers and threshold: pairs with |rho| above it, and those with q ≤ max_q."""
+    """By pair of layers and threshold: pairs with |rho| above it, and those with q ≤ max_q."""
     codes, layers = pd.factorize(fit.variables["layer"])
     thresholds = sorted(thresholds)
     counts = np.zeros((len(thresholds), 2, len(layers) ** 2), np.int64)

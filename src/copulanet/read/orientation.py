@@ -30,9 +30,13 @@ _VARIABLE_ID = re.compile(
     r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$"
 )
 # Often studied or measured genes, and the start of an alphabetical list of them all.
-_GENES = frozenset(
-    ["A1BG", "A1CF", "A2M", "AAAS", "AACS", "ACTB", "AKT1", "ALB", "APC", "APOE", "ATM", "BAX", "BCL2", "BRAF", "BRCA1", "BRCA2", "CCND1", "CCNE1", "CD274", "CD8A", "CDH1", "CDKN1A", "CDKN1B", "CDKN2A", "CTNNB1", "EGFR", "ERBB2", "ERBB3", "ESR1", "FOXA1", "GAPDH", "GATA3", "IDH1", "IL6", "KRAS", "MAPK1", "MKI67", "MMP2", "MTOR", "MYC", "NF1", "NOTCH1", "NRAS", "PGR", "PIK3CA", "PTEN", "RB1", "SMAD4", "STAT3", "TGFB1", "TNF", "TP53", "TTN", "VEGFA"]
-)
+_GENE_LIST = """
+A1BG A1CF A2M AAAS AACS ACTB AKT1 ALB APC APOE ATM BAX BCL2 BRAF BRCA1 BRCA2 CCND1 CCNE1 CD274
+CD8A CDH1 CDKN1A CDKN1B CDKN2A CTNNB1 EGFR ERBB2 ERBB3 ESR1 FOXA1 GAPDH GATA3 IDH1 IL6 KRAS
+MAPK1 MKI67 MMP2 MTOR MYC NF1 NOTCH1 NRAS PGR PIK3CA PTEN RB1 SMAD4 STAT3 TGFB1 TNF TP53 TTN
+VEGFA
+"""
+_GENES = frozenset(_GENE_LIST.split())
 
 
 def _labels(sheet: Sheet, axis: Axis) -> list[str]:
@@ -60,7 +64,7 @@ def _from_cells(sheet: Sheet) -> Iterator[Finding]:
     """Variables differ in kind (counts, measurements, yes/no); samples do not."""
     part = sheet.numbers[:CELLS_LOOKED_AT, :CELLS_LOOKED_AT]
     fractional = ~np.isnan(part) & (part != np.rint(part))
-    for axis, across in ("rows", 0), ("columns", 1):
+    for across, axis in enumerate(OTHER):
         known, fractions = np.sum(~np.isnan(part), across), np.sum(fractional, across)
         # Zeros fill any kind of sparse variable, and whole samples that failed.
         whole = (known >= 8) & (fractions == 0) & np.any(np.nan_to_num(part) != 0, across)

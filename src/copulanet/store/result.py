@@ -1,16 +1,17 @@
 """estimate.h5: the dataset and every matrix, chunked. docs/outputs.md gives the format."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
 import numpy as np
+import pandas as pd
 
 from copulanet.dataset import Dataset, open_stored
 from copulanet.errors import InputError
 from copulanet.estimator.fit import Fit
-from copulanet.estimator.ranks import rank_columns
 from copulanet.files import PathLike, atomic
 from copulanet.store.plan import Plan
 from copulanet.store.tiles import MATRICES, Tile, stored_type
@@ -56,15 +57,29 @@ def _create_matrix(file: h5py.File, name: str, plan: Plan) -> h5py.Dataset:
 
 
 class OnDisk:
-    """The matrices of a result file, which is open only while it is read."""
+    """A result file, which is open only while it is read."""
 
-    def __init__(self, path: Path, fingerprint: str) -> None:
-        self._path, self._fingerprint = path, fingerprint
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with open_stored(path) as file:
+            if "rho" not in file:
+                raise InputError(f"{path} holds no estimate. Name the {FILE_NAME} beside it.")
+            self.ids = pd.Index(file["variables/id"].asstr()[:], name="id")
+            self.margins, self._fingerprint = file.attrs["margins"], file.attrs["fingerprint"]
 
-    def read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
+    @contextmanager
+    def _open(self) -> Iterator[h5py.File]:
         with open_stored(self._path) as file:
             if file.attrs["fingerprint"] != self._fingerprint:
                 raise InputError(f"{self._path} has been replaced. Load it again.")
+            yield file
+
+    def read_dataset(self) -> Dataset:
+        with self._open():
+            return Dataset.load(self._path)
+
+    def read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
+        with self._open() as file:
             part = file[name][rows, columns]
         return part.astype({"f": np.float64, "u": np.int32}[part.dtype.kind], copy=False)
 
@@ -75,10 +90,5 @@ def load(path: PathLike, threads: int | None = None) -> Fit:
     path = path / FILE_NAME if path.is_dir() else path
     if not path.is_file():
         raise InputError(f"{path} does not exist. Name a folder of results, such as results/paper.")
-    with open_stored(path) as file:
-        if "rho" not in file:
-            raise InputError(f"{path} holds no estimate. Name the {FILE_NAME} beside it.")
-        margins, fingerprint = file.attrs["margins"], file.attrs["fingerprint"]
-    dataset = Dataset.load(path)
-    ranked = rank_columns(dataset.values.to_numpy().T)
-    return Fit(dataset, ranked, margins, OnDisk(path, fingerprint), threads)
+    source = OnDisk(path)
+    return Fit(source, source.margins, threads)

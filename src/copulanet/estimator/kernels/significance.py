@@ -59,7 +59,7 @@ def _log_normal_tail(z: Lanes) -> Lanes:
 
 @inlined
 def _log_student(square: Lanes, n: Lanes) -> Lanes:
-    """The two-sided tail at r² = `square`, by a normalising transformation; within 1% from n = 10."""
+    """The two-sided tail at r² = `square`, by a normalising transformation."""
     shape = n - 2.5
     rest = maximum(1.0 - square, 1e-16)
     z_square = -shape * log(rest)
