@@ -240,6 +240,7 @@ def test_annotations_are_left_out_and_settle_the_orientation(read, content):
         (SAME["thousands points"], "thousands separator"),
         (SAME["missing as -"], "dash"),
         (",a\n0,5\n1,6\n", "row numbers"),
+        ("a,b\n9935,1\n2e+05,0\n", "'a', were taken as ids"),
     ],
 )
 def test_assumptions_are_warned_of(read, content, warning):

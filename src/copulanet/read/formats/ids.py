@@ -175,7 +175,8 @@ def check_ids(reading: Reading, corner: str, ids: list[str]) -> None:
     fraction = next(filter(_FRACTION.fullmatch, present), None)
     if not fraction and (not corner or names_ids(corner)):
         return
-    counts = all(map(_COUNT.fullmatch, present))
+    # Nobody pads data with zeros.
+    counts = not any(own.startswith("0") and len(own) > 1 for own in present)
     if fraction or (counts and (len(set(present)) < len(ids) or min(present).startswith("-"))):
         raise InputError(
             f"{reading.path}: the first column, {quoted(corner)}, holds data such as "
