@@ -1,18 +1,15 @@
 """The one shape that every source takes before estimation, and its HDF5 file."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import h5py
 import numpy as np
 import pandas as pd
 
-from copulanet.errors import InputError
-from copulanet.files import PathLike, atomic
-
-FORMAT_VERSION = 1
+from copulanet.files import PathLike
+from copulanet.hdf5 import create_stored, open_stored
 
 
 @dataclass
@@ -48,12 +45,11 @@ class Dataset:
         return cls(values.set_axis(variables.index, axis=1), variables)
 
     def save(self, path: PathLike) -> None:
-        with atomic(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
+        with create_stored(path) as (file, _):
             self.write_into(file)
 
     def write_into(self, file: h5py.File) -> None:
         text = h5py.string_dtype()
-        file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["synthetic"] = int(self.synthetic)
         # A row a variable, so that a tile reads only its own.
         file["values"] = np.ascontiguousarray(self.values.to_numpy(float).T)
@@ -78,25 +74,3 @@ class Dataset:
 def read_variables(file: h5py.File) -> pd.DataFrame:
     columns = {name: cells.asstr()[:] for name, cells in file["variables"].items()}
     return pd.DataFrame(columns).set_index("id")
-
-
-@contextmanager
-def open_stored(path: PathLike) -> Iterator[h5py.File]:
-    """Open one of our HDF5 files, refusing one that is damaged or from a later release."""
-    try:
-        # Cluster file systems often cannot lock, and our files never change once written.
-        file = h5py.File(path, "r", locking=False)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be read ({error}). Delete it and run the analysis again."
-        ) from error
-    with file:
-        version = file.attrs.get("format_version")
-        if version is None:
-            raise InputError(f"{path} was not written by copulanet. Name a folder of results.")
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format version {version}, and this copulanet reads up to "
-                f"{FORMAT_VERSION}. Upgrade copulanet."
-            )
-        yield file

@@ -28,8 +28,8 @@ def atomic(path: PathLike) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield scratch
         scratch.replace(path)
-    except (OSError, RuntimeError) as error:
-        if _is_disk_full(error):
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise InputError(
                 f"{path}: the disk is full. Free some space and run the same command again."
             ) from error
@@ -37,14 +37,6 @@ def atomic(path: PathLike) -> Iterator[Path]:
     finally:
         if scratch.exists():
             scratch.unlink()
-
-
-def _is_disk_full(error: Exception) -> bool:
-    # HDF5 reports the system's error only inside its message.
-    return any(
-        getattr(error, "errno", None) == code or f"errno = {code}," in str(error)
-        for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    )
 
 
 def write_text(text: str, path: PathLike) -> None:

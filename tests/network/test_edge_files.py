@@ -1,3 +1,5 @@
+import resource
+
 import igraph
 import numpy as np
 import pandas as pd
@@ -50,3 +52,16 @@ def test_no_edges(fit, tmp_path):
     write_evidence(fit, SETTINGS | {"max_q": 0}, [1.0], tmp_path)
     assert read_table(tmp_path / "edges.tsv").empty
     assert "ci_low" in pd.read_parquet(tmp_path / "edges.parquet")
+
+
+@pytest.mark.parametrize("name", ["edges.parquet", "network.graphml"])
+def test_a_full_disk_is_named(fit, tmp_path, name):
+    write_evidence(fit, SETTINGS, [0.3], tmp_path)
+    size, limits = (tmp_path / name).stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size - 10, limits[1]))
+    try:
+        with pytest.raises(copulanet.InputError, match=f"{name}: the disk is full"):
+            write_evidence(fit, SETTINGS, [0.3], tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (tmp_path / name).stat().st_size == size

@@ -1,5 +1,6 @@
-from copulanet.dataset import open_stored, read_variables
+from copulanet.dataset import read_variables
 from copulanet.files import write_table
+from copulanet.hdf5 import open_stored
 from copulanet.job import job
 from copulanet.prepare.annotate import annotate_mutations
 

@@ -1,7 +1,7 @@
 """`estimate`, and the result that it returns."""
 
 import difflib
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -109,14 +109,14 @@ class Fit:
         d = len(self._source.ids)
         for rows in spans(d, BLOCK_SIDE):
             for columns in spans(d, BLOCK_SIDE):
-                if columns.start < rows.start:
-                    continue
-                i, j = np.mgrid[rows, columns]
-                above = i < j if rows == columns else slice(None)
-                parts = {name: self._source.read(name, rows, columns) for name in names}
-                yield {
-                    name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()
-                }
+                if columns.start >= rows.start:
+                    yield self._block(rows, columns, names)
+
+    def _block(self, rows: slice, columns: slice, names: Sequence[str]) -> dict[str, np.ndarray]:
+        i, j = np.mgrid[rows, columns]
+        above = i < j if rows == columns else slice(None)
+        parts = {name: self._source.read(name, rows, columns) for name in names}
+        return {name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()}
 
     def edges(
         self, max_q: float | None = None, min_abs_rho: float | None = None, pooled: bool = False

@@ -16,7 +16,6 @@ from copulanet.network.comparison import Comparison
 
 MAX_HUB_LABELS = 8
 MAX_LABEL_LENGTH = 20
-MAX_VECTOR_NODES = 2000  # With more, a PDF is slow to write and to open.
 NODE_DIAMETER = 0.85  # The layout keeps centres 1 apart.
 LEAST_EXTENT = 30.0  # Keeps the nodes of a tiny network from filling the panel.
 LABEL_MARGIN = 0.3  # Room for the names of hubs, as a share of the network's width.
@@ -110,7 +109,6 @@ def _draw_network(
             linewidths=np.clip(1 / np.sqrt(crowd), 0.2, 0.7),
             alpha=np.clip(3 / crowd**0.7, 0.15, 1).round(2),
             zorder=1,
-            rasterized=len(nodes) > MAX_VECTOR_NODES,
         )
     )
     is_hub = nodes.index.isin(list(hubs))
@@ -127,7 +125,6 @@ def _draw_network(
             edgecolors=np.where(is_hub, "black", "white").tolist(),
             linewidths=np.where(is_hub, 0.7, 8 / extent).tolist(),
             zorder=3,
-            rasterized=len(nodes) > MAX_VECTOR_NODES,
         )
     )
     _name_hubs(axes, points[is_hub], hubs, diameter)

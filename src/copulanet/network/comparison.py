@@ -25,7 +25,8 @@ _GROUP = np.array([pair.count("B") for pair in TYPE_PAIRS])
 STEPS = 100  # Bins and thresholds are 1 / STEPS apart.
 BINS = 2 * STEPS
 HISTOGRAM_BINS = 50
-MAX_EDGES = 10_000  # More than this is a blot on paper.
+# More than this is a blot on paper.
+MAX_EDGES, MAX_NODES = 10_000, 600
 # Rank coefficients often equal a round threshold, and rounding must not decide their side.
 TIE = 1e-11
 
@@ -155,14 +156,20 @@ class _Tally:
             }
         )
 
+    def _drawable(self) -> int:
+        """How many of the strongest edges stay within MAX_NODES."""
+        ends = np.column_stack(self.strongest[:2]).ravel()
+        entrances = np.sort(np.unique(ends, return_index=True)[1])
+        return int(entrances[MAX_NODES] if len(entrances) > MAX_NODES else len(ends)) // 2
+
     def networks(self) -> pd.DataFrame:
-        drawn = np.minimum(self.above, self.max_edges)
+        drawn = np.minimum(self.above, self._drawable())
         return pd.DataFrame(
             {"threshold": self.thresholds, "links": self.above, "links_drawn": drawn}
         )
 
     def edges(self, ids: pd.Index) -> pd.DataFrame:
-        i, j, values = self.strongest
+        i, j, values = (part[: self._drawable()] for part in self.strongest)
         return pd.DataFrame({"source": ids[i], "target": ids[j], "coefficient": values})
 
 

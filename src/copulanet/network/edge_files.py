@@ -1,5 +1,6 @@
 """Write the edges: all of them as Parquet, and as many as stay usable as TSV and GraphML."""
 
+import errno
 import logging
 from collections.abc import Iterable
 from pathlib import Path
@@ -90,6 +91,13 @@ def write_graphml(fit: Fit, edges: pd.DataFrame, path: Path) -> None:
         vertex_attrs=_attributes(nodes),
         edge_attrs=_attributes(edges.drop(columns=["source", "target"])),
     )
-    # Python's file reports a full disk; the C library's own would not.
-    with atomic(path) as scratch, scratch.open("wb") as file:
-        graph.write_graphml(file)
+    with atomic(path) as scratch, scratch.open("w+b") as file:
+        try:
+            graph.write_graphml(file)
+        except igraph.InternalError as error:
+            if "write" not in str(error).lower():
+                raise
+        # igraph does not report every write that fails.
+        file.seek(max(0, scratch.stat().st_size - 20))
+        if b"</graphml>" not in file.read():
+            raise OSError(errno.ENOSPC, "the file was cut short")

@@ -9,10 +9,11 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from copulanet.dataset import Dataset, open_stored
+from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.estimator.fit import Fit
-from copulanet.files import PathLike, atomic
+from copulanet.files import PathLike
+from copulanet.hdf5 import create_stored, open_stored
 from copulanet.store.plan import Plan
 from copulanet.store.tiles import MATRICES, Tile, stored_type
 from copulanet.versions import software_versions
@@ -25,7 +26,7 @@ def gather(
     dataset: PathLike, plan: Plan, tiles: Iterable[tuple[int, int, Tile]], path: PathLike
 ) -> None:
     """Write the result, holding one tile at a time."""
-    with atomic(path) as scratch, h5py.File(scratch, "w", locking=False) as file:
+    with create_stored(path) as (file, check_writes):
         Dataset.load(dataset).write_into(file)
         file.attrs["margins"] = plan.margins
         file.attrs["fingerprint"] = plan.fingerprint
@@ -40,6 +41,7 @@ def gather(
             # Only rho gets both triangles: it is what other programs read by the row.
             matrices["rho"][columns, rows] = tile["rho"].T
             missing[row, column] = False
+            check_writes()
         if missing.any():
             raise InputError(
                 f"{path}: {missing.sum()} tiles are missing. Delete plan.json beside it, and run "

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import h5py
 import numpy as np
 
-from copulanet.dataset import open_stored
 from copulanet.errors import InputError
 from copulanet.estimator.concordance import COEFFICIENTS, rank_block, rank_diagonal
 from copulanet.estimator.pairwise import OUTPUTS, diagonal_of, estimate_block
 from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.workers import complete_square
 from copulanet.files import PathLike, atomic
+from copulanet.hdf5 import open_stored
 from copulanet.store.plan import Plan
 
 MATRICES = (*OUTPUTS, *COEFFICIENTS)

@@ -1,11 +1,14 @@
 """Every compile option, and where compiled code is cached."""
 
+import fcntl
 import hashlib
 import os
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -73,7 +76,22 @@ def entry(function: Callable[..., Any]) -> Any:
             compiled.enable_caching()
         finally:
             _settings.CACHE_DIR = previous
+        compiled.compile = partial(_compile_once, compiled.compile, folder, function.__name__)
     return compiled
+
+
+def _compile_once(compile_: Callable[[Any], Any], folder: Path, name: str, signature: Any) -> Any:
+    """Let jobs that start together wait for one compilation, and survive a broken cache."""
+    with ExitStack() as stack:
+        # Some shared file systems cannot lock; then each job compiles, which is only slower.
+        with suppress(OSError):
+            fcntl.flock(stack.enter_context((folder / f"{name}.lock").open("a")), fcntl.LOCK_EX)
+        try:
+            return compile_(signature)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            for stale in folder.glob(f"*/*.{name}-*.nb[ic]"):
+                stale.unlink(missing_ok=True)
+            return compile_(signature)
 
 
 @cache

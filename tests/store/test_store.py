@@ -1,0 +1,160 @@
+import resource
+import shutil
+import subprocess
+
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import copulanet
+from copulanet import InputError
+from copulanet.dataset import Dataset
+from copulanet.estimator import fit as fit_module
+from copulanet.store import plan as plan_module
+from copulanet.store.plan import check_disk, make_plan
+from copulanet.store.result import gather
+from copulanet.store.tiles import compute_tiles, read_tiles, write_tiles
+
+
+@pytest.fixture(scope="module")
+def dataset():
+    marginals = [stats.norm(), stats.poisson(2), stats.bernoulli(0.1)] * 8
+    frame = copulanet.simulate(copulanet.block_matrix([12, 12], [0.6, 0]), marginals, 60, seed=0)
+    frame = frame.mask(np.random.default_rng(0).random(frame.shape) < 0.05).assign(X9=3.0)
+    return Dataset.from_layers({"a": frame}, {"a": ["continuous", "discrete", "discrete"] * 8})
+
+
+@pytest.fixture
+def source(dataset, tmp_path):
+    dataset.save(tmp_path / "dataset.h5")
+    return tmp_path / "dataset.h5"
+
+
+def build(source, side, jobs=3):
+    plan = make_plan(source, "calibrated", side, jobs)
+    paths = [source.with_name(f"{job}.zip") for job in range(len(plan.jobs))]
+    for job, path in enumerate(paths):
+        write_tiles(source, plan, job, path, 2)
+    tiles = (tile for job, path in enumerate(paths) for tile in read_tiles(path, plan, job))
+    gather(source, plan, tiles, source.with_name("estimate.h5"))
+    return plan
+
+
+@pytest.mark.parametrize("side", [2, 7, 23, 24, 500])
+def test_no_pair_is_lost_between_tiles(dataset, source, side, monkeypatch):
+    monkeypatch.setattr(fit_module, "BLOCK_SIDE", 10)
+    build(source, side)
+    stored, direct = copulanet.load(source.parent), copulanet.estimate(dataset)
+    pd.testing.assert_frame_equal(stored.edges(), direct.edges(), atol=1e-12)
+    for name in "rho", "kendall", "n", "reason":
+        pd.testing.assert_frame_equal(getattr(stored, name), getattr(direct, name), atol=1e-12)
+    for variable in "a:X1", "a:X14", "a:X24":
+        pd.testing.assert_frame_equal(stored.row(variable), direct.row(variable), atol=1e-12)
+        np.testing.assert_allclose(stored.row(variable)["spearman"], direct.spearman[variable])
+
+
+def test_compact_results_lose_almost_nothing(dataset, source, monkeypatch):
+    monkeypatch.setattr(plan_module, "MOST_VARIABLES_IN_DOUBLE", 10)
+    build(source, 7)
+    stored, direct = (
+        fit.edges().dropna(subset="rho")
+        for fit in (copulanet.load(source.parent), copulanet.estimate(dataset))
+    )
+    np.testing.assert_allclose(stored["rho"], direct["rho"], atol=6e-8)
+    for column in "p_value", "q_value":
+        assert (stored[column] / direct[column]).between(1 - 1e-12, 1.0006).all()
+
+
+def test_positions_hold_past_65536_variables(tmp_path):
+    values = np.random.default_rng(0).normal(size=(8, 66_000))
+    values[:, 65_990] = values[:, 65_540]
+    Dataset.from_layers({"a": pd.DataFrame(values)}, {"a": "continuous"}).save(tmp_path / "d.h5")
+    plan = make_plan(tmp_path / "d.h5", "calibrated")
+    tiles = sorted(tuple(tile) for job in plan.jobs for tile in job)
+    assert tiles == [(i, j) for i in range(65) for j in range(i, 65)]
+    assert len(plan.jobs) <= 64
+    sizes = [sum(0.5 if i == j else 1 for i, j in job if j < 64) for job in plan.jobs]
+    assert max(sizes) < 1.2 * min(sizes)
+    job = next(number for number, own in enumerate(plan.jobs) if [64, 64] in own)
+    plan.jobs[job][:] = [[64, 64]]
+    ((_, _, tile),) = compute_tiles(tmp_path / "d.h5", plan, job, 2)
+
+    class OnlyTheLastTile:
+        ids = pd.RangeIndex(66_000)
+
+        def read(self, name, rows, columns):
+            return tile[name]
+
+    fit = copulanet.Fit(OnlyTheLastTile(), "calibrated", 1)
+    block = fit._block(plan.span(64), plan.span(64), ["rho"])
+    assert block["rho"][(block["i"] == 65_540) & (block["j"] == 65_990)] == [1]
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda b: b[:-5], lambda b: b[:900], lambda b: b[:400] + b"xx" + b[402:], lambda b: b""],
+)
+def test_a_damaged_tile_is_named(source, damage):
+    plan, path = build(source, 12), source.with_name("0.zip")
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(InputError, match=r"0\.zip is truncated or damaged.*Delete that file"):
+        list(read_tiles(path, plan, 0))
+
+
+def test_tiles_of_other_data_or_settings_are_refused(dataset, source):
+    build(source, 12)
+    plans = [make_plan(source, "heterocop", 12, 3)]
+    Dataset(dataset.values[::-1], dataset.variables).save(source)
+    plans.append(make_plan(source, "calibrated", 12, 3))
+    Dataset(dataset.values, dataset.variables.assign(type="discrete")).save(source)
+    for plan in *plans, make_plan(source, "calibrated", 12, 3):
+        with pytest.raises(InputError, match="other data or settings"):
+            list(read_tiles(source.with_name("0.zip"), plan, 0))
+
+
+@pytest.mark.parametrize("room", [1000, 20_000, 45_000])
+def test_a_full_disk_is_named_and_loses_nothing(source, room):
+    plan, result = build(source, 24), source.with_name("estimate.h5")
+    before, limits = result.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    files = sorted(source.parent.iterdir())
+    # Past this size a write fails, as it does on a full disk.
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        with pytest.raises(InputError, match=r"estimate\.h5: the disk is full"):
+            gather(source, plan, read_tiles(source.with_name("0.zip"), plan, 0), result)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert result.read_bytes() == before
+    assert sorted(source.parent.iterdir()) == files
+    with pytest.raises(InputError, match="GB free"):
+        check_disk(source.parent, 10**18)
+
+
+def test_results_that_cannot_be_opened(source):
+    with pytest.raises(InputError, match="does not exist"):
+        copulanet.load(source.parent)
+    build(source, 24)
+    result = source.with_name("estimate.h5")
+    with h5py.File(result, "r+") as file:
+        file.attrs["format_version"] = 2
+    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+        copulanet.load(result)
+    result.write_bytes(result.read_bytes()[:-100])
+    with pytest.raises(InputError, match="cannot be read"):
+        copulanet.load(result)
+
+
+def test_r_reads_a_row(source):
+    if (
+        not shutil.which("Rscript")
+        or subprocess.run(["Rscript", "-e", "library(rhdf5)"], capture_output=True).returncode
+    ):
+        pytest.skip("R with rhdf5 is not installed")
+    build(source, 7)
+    code = """ids <- rhdf5::h5read("estimate.h5", "variables/id")
+        write(rhdf5::h5read("estimate.h5", "rho", index = list(NULL, match("a:X14", ids))), "")"""
+    output = subprocess.check_output(["Rscript", "-e", code], cwd=source.parent, text=True)
+    expected = copulanet.load(source.parent).rho["a:X14"]
+    np.testing.assert_allclose(np.array(output.split(), float), expected, atol=1e-6)
