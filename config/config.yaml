@@ -63,6 +63,12 @@ edges:
   pooled: false # true corrects all pairs as one family, not each pair of layers alone
   max_rows: 250000 # in edges.tsv and network.graphml; edges.parquet has every edge
 
+network:
+  resolution: 1 # of the modules; higher gives smaller ones
+  nearest_correlation: false # true also writes the nearest valid correlation matrix
+  direct_links: false # true also runs the graphical lasso
+  ebic_gamma: 0.5 # higher gives fewer direct links
+
 # The paper's rule: an edge wherever the coefficient passes a threshold.
 figures:
   thresholds: [0.3, 0.5, 0.7, 0.9]

@@ -2,6 +2,9 @@
 
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.fit import Fit, estimate
+from copulanet.network.direct import direct_links
+from copulanet.network.modules import find_modules
+from copulanet.network.nearest import nearest_correlation
 from copulanet.read.tables import read_tables
 from copulanet.simulation.generate import block_matrix, simulate, sparse_matrix
 from copulanet.store.result import load
@@ -13,8 +16,11 @@ __all__ = [
     "InputError",
     "__version__",
     "block_matrix",
+    "direct_links",
     "estimate",
+    "find_modules",
     "load",
+    "nearest_correlation",
     "read_tables",
     "simulate",
     "sparse_matrix",

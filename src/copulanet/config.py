@@ -16,6 +16,8 @@ from copulanet.errors import InputError
 # A wheel carries workflow/, config/ and envs/ inside the package; a checkout has them at its root.
 _PACKAGED = Path(__file__).with_name("project")
 PROJECT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
+# What shapes the results of any dataset, and so stands in its report.
+ANALYSIS_KEYS = ("edges", "network", "figures", "seed")
 
 
 def _read_yaml(name: str) -> Any:

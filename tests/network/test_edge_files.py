@@ -9,9 +9,14 @@ from scipy import stats
 import copulanet
 from copulanet.estimator import fit as fit_module
 from copulanet.files import read_json, read_table
-from copulanet.outputs import write_evidence
+from copulanet.outputs import write_evidence, write_modules
 
 SETTINGS = {"max_q": 0.05, "min_abs_rho": 0.3, "pooled": False, "max_rows": 1000}
+
+
+def write_all(fit, settings, thresholds, folder):
+    write_evidence(fit, settings, thresholds, folder)
+    write_modules(fit, settings, 1, 0, folder)
 
 
 @pytest.fixture
@@ -23,7 +28,7 @@ def fit(monkeypatch):
 
 
 def test_all_files_hold_the_same_edges(fit, tmp_path):
-    write_evidence(fit, SETTINGS, [0.3, 0.7], tmp_path)
+    write_all(fit, SETTINGS, [0.3, 0.7], tmp_path)
     expected = fit.edges(0.05, 0.3).sort_values("log10_p", kind="stable")
     table = read_table(tmp_path / "edges.tsv")
     assert list(table["source"]) == list(expected["source"])
@@ -33,6 +38,10 @@ def test_all_files_hold_the_same_edges(fit, tmp_path):
     graph = igraph.Graph.Read_GraphML(str(tmp_path / "network.graphml"))
     assert graph.vs["name"] == list(fit.variables.index)
     assert graph.vs["type"] == list(fit.variables["type"])
+    np.testing.assert_array_equal(
+        graph.vs["module"], read_table(tmp_path / "modules.tsv")["module"]
+    )
+    assert graph.vs["degree"] == graph.degree()
     np.testing.assert_allclose(graph.es["rho"], expected["rho"])
     support = read_table(tmp_path / "tables/support.tsv")
     assert support["supported"][0] == len(expected)
@@ -40,7 +49,7 @@ def test_all_files_hold_the_same_edges(fit, tmp_path):
 
 
 def test_a_cap_keeps_the_best_and_is_announced(fit, tmp_path, caplog):
-    write_evidence(fit, SETTINGS | {"max_rows": 5}, [0.3], tmp_path)
+    write_all(fit, SETTINGS | {"max_rows": 5}, [0.3], tmp_path)
     everything = pd.read_parquet(tmp_path / "edges.parquet")
     best = everything.nsmallest(5, "log10_p")
     np.testing.assert_allclose(read_table(tmp_path / "edges.tsv")["rho"], best["rho"])
@@ -49,19 +58,19 @@ def test_a_cap_keeps_the_best_and_is_announced(fit, tmp_path, caplog):
 
 
 def test_no_edges(fit, tmp_path):
-    write_evidence(fit, SETTINGS | {"max_q": 0}, [1.0], tmp_path)
+    write_all(fit, SETTINGS | {"max_q": 0}, [1.0], tmp_path)
     assert read_table(tmp_path / "edges.tsv").empty
     assert "ci_low" in pd.read_parquet(tmp_path / "edges.parquet")
 
 
 @pytest.mark.parametrize("name", ["edges.parquet", "network.graphml"])
 def test_a_full_disk_is_named(fit, tmp_path, name):
-    write_evidence(fit, SETTINGS, [0.3], tmp_path)
+    write_all(fit, SETTINGS, [0.3], tmp_path)
     size, limits = (tmp_path / name).stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size - 10, limits[1]))
     try:
         with pytest.raises(copulanet.InputError, match=f"{name}: the disk is full"):
-            write_evidence(fit, SETTINGS, [0.3], tmp_path)
+            write_all(fit, SETTINGS, [0.3], tmp_path)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (tmp_path / name).stat().st_size == size

@@ -12,7 +12,7 @@ if PROJECT.joinpath("src", "copulanet").is_dir():
     sys.path.insert(0, str(PROJECT / "src"))
 
 from copulanet import __version__
-from copulanet.config import check_config
+from copulanet.config import ANALYSIS_KEYS, check_config
 from copulanet.download.release import LAYER_FILES
 from copulanet.errors import InputError
 from copulanet.files import read_json
@@ -90,6 +90,18 @@ def margins_of(wildcards):
     return settings.get("margins", "calibrated")
 
 
+def wants_direct_links(wildcards):
+    return config["network"]["direct_links"]
+
+
+def dataset_settings(wildcards):
+    name = wildcards.dataset
+    settings = {name: config["datasets"].get(name) or config[name]}
+    if name in ("icgc", "demo"):
+        settings["prepare"] = config["prepare"]
+    return settings | {key: config[key] for key in ANALYSIS_KEYS}
+
+
 def user_files(wildcards):
     layers = layer_settings(config["datasets"][wildcards.dataset]).values()
     files = [own[key] for own in layers for key in ("file", "sequenced") if key in own]
@@ -141,7 +153,10 @@ def gene_table(dataset):
 
 
 def dataset_outputs(dataset):
-    patterns = list(rules.edges.output)
+    patterns = [*rules.edges.output, *rules.modules.output]
+    for step in ("nearest_correlation", "direct_links"):
+        if config["network"][step]:
+            patterns += getattr(rules, step).output
     if plan_of(dataset).variables <= MOST_VARIABLES_IN_SQUARE_TABLES:
         patterns += rules.square_tables.output
     return expand(patterns + FIGURES_AND_TABLES, dataset=dataset)

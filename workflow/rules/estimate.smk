@@ -68,31 +68,3 @@ rule square_tables:
         ENVIRONMENT
     script:
         "../scripts/square_tables.py"
-
-
-rule edges:
-    input:
-        estimate="results/{dataset}/estimate.h5",
-        genes=lambda wildcards: gene_table(wildcards.dataset),
-    output:
-        variables="results/{dataset}/variables.tsv",
-        edges="results/{dataset}/edges.tsv",
-        all_edges="results/{dataset}/edges.parquet",
-        summary="results/{dataset}/edges.json",
-        graph="results/{dataset}/network.graphml",
-        dropped="results/{dataset}/tables/dropped.tsv",
-        support="results/{dataset}/tables/support.tsv",
-        figure=multiext("results/{dataset}/figures/support", ".pdf", ".png"),
-    log:
-        "logs/{dataset}/edges.log",
-    conda:
-        ENVIRONMENT
-    threads: 4
-    resources:
-        mem_mb=from_plan(memory_mb, "edges"),
-        runtime=from_plan(runtime_minutes, "edges"),
-    params:
-        edges=config["edges"],
-        thresholds=config["figures"]["thresholds"],
-    script:
-        "../scripts/edges.py"

@@ -145,6 +145,14 @@ properties:
       min_abs_rho: { $ref: "#/$defs/fraction" }
       pooled: { type: boolean, description: Correct all pairs as one family. }
       max_rows: { $ref: "#/$defs/count", description: The cap on edges.tsv and network.graphml. }
+  network:
+    type: object
+    additionalProperties: false
+    properties:
+      resolution: { type: number, exclusiveMinimum: 0, description: Of the modules. }
+      nearest_correlation: { type: boolean }
+      direct_links: { type: boolean }
+      ebic_gamma: { type: number, minimum: 0 }
   figures:
     type: object
     additionalProperties: false

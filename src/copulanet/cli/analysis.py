@@ -2,20 +2,23 @@
 
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from copulanet import outputs
 from copulanet.cli.folder import check_folder, replacing
+from copulanet.config import ANALYSIS_KEYS
 from copulanet.dataset import Dataset
 from copulanet.estimator.fit import Fit
 from copulanet.estimator.workers import available_threads
 from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.files import read_json
-from copulanet.outputs import write_evidence
+from copulanet.network import direct, nearest
 from copulanet.read.tables import read_dataset
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, write_square_tables
 from copulanet.store.plan import Plan, check_disk, make_plan
@@ -32,23 +35,36 @@ def analyse(config: dict[str, Any], folder: Path, threads: int | None) -> str:
     dataset = read_dataset(settings)
     for message in dataset.warnings:
         logger.warning("%s", message)
+    if config["network"]["direct_links"]:
+        direct.check_size(len(dataset.variables))
+    if config["network"]["nearest_correlation"]:
+        nearest.check_size(len(dataset.variables))
     with replacing(folder) as scratch, threadpool_limits(threads or available_threads()):
         fit = _estimate(dataset, settings.get("margins", "calibrated"), scratch, threads)
-        steps = {
-            "Edges": lambda: write_evidence(
-                fit, config["edges"], config["figures"]["thresholds"], scratch
-            ),
-            "Figures": lambda: write_figures_and_tables(
-                fit, scratch, **config["figures"], seed=config["seed"]
-            ),
-        }
-        if len(fit.variables) <= MOST_VARIABLES_IN_SQUARE_TABLES:
-            steps["Tables"] = lambda: write_square_tables(fit, scratch)
-        with tqdm(steps.items(), unit="step", leave=False) as progress:
-            for name, step in progress:
-                progress.set_description(name)
+        with tqdm(
+            _steps(fit, config, scratch).items(), unit="step", leave=False, disable=None
+        ) as bar:
+            for name, step in bar:
+                bar.set_description(name)
                 step()
-    return _summary(dataset, read_json(folder / "edges.json"), folder)
+    return _summary(dataset, folder)
+
+
+def _steps(fit: Fit, config: dict[str, Any], folder: Path) -> dict[str, Callable[[], None]]:
+    edges, network, figures, seed = (config[key] for key in ANALYSIS_KEYS)
+    steps = {
+        "Edges": partial(outputs.write_evidence, fit, edges, figures["thresholds"], folder),
+        "Modules": partial(outputs.write_modules, fit, edges, network["resolution"], seed, folder),
+        "Figures": partial(write_figures_and_tables, fit, folder, **figures, seed=seed),
+    }
+    if len(fit.variables) <= MOST_VARIABLES_IN_SQUARE_TABLES:
+        steps["Tables"] = partial(write_square_tables, fit, folder)
+    if network["nearest_correlation"]:
+        steps["Nearest matrix"] = partial(outputs.write_nearest, fit, folder)
+    if network["direct_links"]:
+        gamma = network["ebic_gamma"]
+        steps["Direct links"] = partial(outputs.write_direct_links, fit, edges, gamma, folder)
+    return dict(steps)
 
 
 def _estimate(dataset: Dataset, margins: str, folder: Path, threads: int | None) -> Fit:
@@ -72,7 +88,8 @@ def _with_progress(
             bar.update(height * (width - 1) // 2 if row == column else height * width)
 
 
-def _summary(dataset: Dataset, edges: dict[str, Any], folder: Path) -> str:
+def _summary(dataset: Dataset, folder: Path) -> str:
+    edges, modules = read_json(folder / "edges.json"), read_json(folder / "modules.json")
     samples, variables = dataset.values.shape
     sizes = Counter(dataset.variables["layer"])
     dropped = Counter((row["kind"], row["reason"]) for row in dataset.dropped)
@@ -88,6 +105,7 @@ def _summary(dataset: Dataset, edges: dict[str, Any], folder: Path) -> str:
         f"({', '.join(f'{layer} {size:,}' for layer, size in sizes.items())}).",
         f"{edges['edges']:,} of {variables * (variables - 1) // 2:,} pairs are edges "
         f"(q ≤ {edges['max_q']:g} and |rho| ≥ {edges['min_abs_rho']:g}).",
+        f"Modules: {modules['modules']:,}. {modules['note']}".strip(),
         *([f"Warnings: {len(dataset.warnings)}, printed above."] if dataset.warnings else []),
         f"The results are in {folder}.",
     ]

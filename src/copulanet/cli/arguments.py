@@ -78,12 +78,19 @@ def describe_estimate(parser: argparse.ArgumentParser) -> None:
     for key, (choices, text) in DATASET_FLAGS.items():
         samples.add_argument(_flag(key), choices=choices, help=f"{text} (default: {choices[0]})")
 
-    edges, defaults = parser.add_argument_group("edges"), default_config()["edges"]
+    edges = parser.add_argument_group("edges")
     edges.add_argument("--max-q", type=float, metavar="Q", help="default: %(default)s")
     edges.add_argument("--min-abs-rho", type=float, metavar="RHO", help="default: %(default)s")
     edges.add_argument("--pooled", action="store_true", help="correct all pairs as one family")
     edges.add_argument("--max-rows", type=_positive, metavar="N", help="of edges.tsv: %(default)s")
-    parser.set_defaults(**defaults)
+
+    network = parser.add_argument_group("modules and direct links")
+    network.add_argument("--resolution", type=float, metavar="R", help="of modules: %(default)s")
+    network.add_argument("--nearest-correlation", action="store_true", help="write a valid matrix")
+    network.add_argument("--direct-links", action="store_true", help="run the graphical lasso")
+    network.add_argument("--ebic-gamma", type=float, metavar="G", help="default: %(default)s")
+    defaults = default_config()
+    parser.set_defaults(**defaults["edges"], **defaults["network"])
 
 
 def layers_from(tables: Sequence[str]) -> dict[str, str]:
@@ -150,7 +157,8 @@ def config_from(options: argparse.Namespace) -> dict[str, Any]:
     config = default_config()
     given = {key: value for key in DATASET_FLAGS if (value := getattr(options, key))}
     config["datasets"] = {DATASET: {"layers": layers, **given}}
-    config["edges"] = {key: getattr(options, key) for key in config["edges"]}
+    for section in "edges", "network":
+        config[section] = {key: getattr(options, key) for key in config[section]}
     if options.seed is not None:
         config["seed"] = options.seed
     check_config(config, as_flags=True)

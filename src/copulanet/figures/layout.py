@@ -1,11 +1,11 @@
 """Seeded positions for the nodes of a network, with no two on top of each other."""
 
-import random
-
 import igraph
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
+
+from copulanet.network.seeding import seeded_igraph
 
 # Lengths are in units of the least distance between two nodes.
 ROOM_PER_NODE = 2.3
@@ -21,11 +21,8 @@ def lay_out(edges: pd.DataFrame, seed: int) -> pd.DataFrame:
         # Sorted, so that the picture depends on which links there are and not on their order.
         graph = igraph.Graph(len(ids), sorted(ends.reshape(-1, 2).tolist()))
         components = sorted(graph.connected_components(), key=len, reverse=True)
-        igraph.set_random_number_generator(random.Random(seed))
-        try:
+        with seeded_igraph(seed):
             shapes = [_shape(graph.induced_subgraph(members)) for members in components]
-        finally:
-            igraph.set_random_number_generator(random)
         points[np.concatenate(components)] = _pack(shapes)
     return pd.DataFrame(points, index=pd.Index(ids, name="id"), columns=["x", "y"])
 

@@ -15,9 +15,15 @@ START_MINUTES = 5
 BASE_MB = 900
 # Time a pair for the steps that walk the whole matrix. For edges it assumes that one pair in ten
 # is an edge, whose interval takes longer with more samples.
-SECONDS_A_PAIR = {"gather": 1e-7, "figures": 3e-7, "edges": 5e-7}
+SECONDS_A_PAIR = {"gather": 1e-7, "figures": 3e-7, "edges": 5e-7, "modules": 1e-6}
 INTERVAL_SECONDS_A_SAMPLE = 1e-8
-BYTES_A_TILE_CELL = {"estimate_tiles": 150, "gather": 100, "figures": 300, "edges": 900}
+BYTES_A_TILE_CELL = {
+    "estimate_tiles": 150,
+    "gather": 100,
+    "figures": 300,
+    "edges": 900,
+    "modules": 2000,
+}
 BYTES_A_VALUE = 24
 
 
