@@ -6,6 +6,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import ROOT
 from scipy import stats
 
 import copulanet
@@ -158,3 +159,11 @@ def test_r_reads_a_row(source):
     output = subprocess.check_output(["Rscript", "-e", code], cwd=source.parent, text=True)
     expected = copulanet.load(source.parent).rho["a:X14"]
     np.testing.assert_allclose(np.array(output.split(), float), expected, atol=1e-6)
+
+
+def test_a_result_in_format_1_opens_whole():
+    stored = copulanet.load(ROOT / "tests/data/format-1")
+    assert stored.dataset.values.shape == (20, 3)
+    assert stored.dataset.synthetic
+    assert stored.dataset.notes == ["Synthetic data."]
+    pd.testing.assert_frame_equal(stored.edges(), copulanet.estimate(stored.dataset).edges())
