@@ -120,15 +120,16 @@ def test_the_interval_at_a_boundary_is_one_sided():
     assert ours["ci_high"] == pytest.approx(expected, abs=1e-3)
 
 
-def test_estimated_margins_widen_the_interval():
-    # Fifteen levels hide little, so the width must be near that of continuous data, which is 28%
-    # more than the likelihood's curvature gives at this rho.
-    x, y = copulanet.simulate([[1, 0.8], [0.8, 1]], stats.norm(), 5000, seed=3).to_numpy().T
-    coarse = edge(np.round(2 * x), np.round(2 * y))
-    ratio = (coarse["ci_high"] - coarse["ci_low"]) / (
-        2 * 1.96 * (1 - coarse["rho"] ** 2) / 5000**0.5
-    )
-    assert 1 < ratio < 1.12
+@pytest.mark.parametrize(("step", "types"), [(1, (D, D)), (1.5, (C, D)), (0.4, (D, D))])
+def test_the_width_matches_the_real_spread_at_high_rho(step, types):
+    # The likelihood's curvature alone gives 0.8 to 0.9 of it.
+    def coarse(seed):
+        x, y = copulanet.simulate([[1, 0.8], [0.8, 1]], stats.norm(), 1000, seed).to_numpy().T
+        return edge(x if types[0] == C else np.round(x / step), np.round(y / step), types)
+
+    rows = pd.DataFrame([coarse(seed) for seed in range(300)])
+    width = (rows["ci_high"] - rows["ci_low"]).mean()
+    assert width / (2 * 1.96 * rows["rho"].std()) == pytest.approx(1, abs=0.09)
 
 
 def test_the_case_studys_mutation_edges_lack_support(reference_data):

@@ -26,7 +26,8 @@ from copulanet.estimator.kernels.quadrature import evaluate
 
 Z_95 = 1.959963984540054
 # Fisher's z interval serves where ties hide less than this share of the residual variance.
-NEARLY_CONTINUOUS = 0.1
+# Up to here its width is within a few percent of the likelihood's, at a hundredth of the cost.
+NEARLY_CONTINUOUS = 0.3
 NUDGE = 1e-5
 # The error that remains is of the order of this share's square.
 LAST_STEP_SHARE = 0.01
