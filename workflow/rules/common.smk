@@ -153,13 +153,14 @@ def gene_table(dataset):
 
 
 def dataset_outputs(dataset):
-    patterns = [*rules.edges.output, *rules.modules.output]
+    patterns = [*rules.edges.output, *rules.modules.output, *rules.html_report.output]
     for step in ("nearest_correlation", "direct_links"):
         if config["network"][step]:
             patterns += getattr(rules, step).output
     if plan_of(dataset).variables <= MOST_VARIABLES_IN_SQUARE_TABLES:
         patterns += rules.square_tables.output
-    return expand(patterns + FIGURES_AND_TABLES, dataset=dataset)
+    # expand() refuses patterns that are marked for the report.
+    return expand(["".join(path) for path in patterns + FIGURES_AND_TABLES], dataset=dataset)
 
 
 def case_study_outputs(wildcards):

@@ -1,31 +1,32 @@
 # The figures of any dataset, and the numbers behind them.
 
-FIGURES = expand(
-    "results/{{dataset}}/figures/{name}.{suffix}",
-    name=[
-        "histograms",
-        "copula_vs_spearman",
-        "copula_vs_kendall",
-        "links_by_threshold",
-        "network_copula",
-        "network_spearman",
-        "network_kendall",
-    ],
-    suffix=["pdf", "png"],
+FIGURES = figure_files(
+    "results/{dataset}/figures",
+    {
+        "histograms": "histograms",
+        "copula_vs_spearman": "copula_vs_ranks",
+        "copula_vs_kendall": "copula_vs_ranks",
+        "links_by_threshold": "links_by_threshold",
+        "network_copula": "threshold_network",
+        "network_spearman": "threshold_network",
+        "network_kendall": "threshold_network",
+    },
 )
-TABLES = expand(
-    "results/{{dataset}}/tables/{name}.tsv",
-    name=[
-        "histograms",
-        "copula_vs_spearman",
-        "copula_vs_kendall",
-        "links_by_threshold",
-        "network_sizes",
-        "network_edges",
-        "network_nodes",
-        "hubs",
-    ],
-)
+TABLES = [
+    *expand(
+        "results/{{dataset}}/tables/{name}.tsv",
+        name=[
+            "histograms",
+            "copula_vs_spearman",
+            "copula_vs_kendall",
+            "links_by_threshold",
+            "network_sizes",
+            "network_edges",
+            "network_nodes",
+        ],
+    ),
+    reported("results/{dataset}/tables/hubs.tsv"),
+]
 FIGURES_AND_TABLES = FIGURES + TABLES
 
 

@@ -7,12 +7,12 @@ rule edges:
         genes=lambda wildcards: gene_table(wildcards.dataset),
     output:
         variables="results/{dataset}/variables.tsv",
-        edges="results/{dataset}/edges.tsv",
+        edges=reported("results/{dataset}/edges.tsv"),
         all_edges="results/{dataset}/edges.parquet",
         summary="results/{dataset}/edges.json",
-        dropped="results/{dataset}/tables/dropped.tsv",
-        support="results/{dataset}/tables/support.tsv",
-        figure=multiext("results/{dataset}/figures/support", ".pdf", ".png"),
+        dropped=reported("results/{dataset}/tables/dropped.tsv"),
+        support=reported("results/{dataset}/tables/support.tsv"),
+        figure=figure_files("results/{dataset}/figures", {"support": "support"}),
     log:
         "logs/{dataset}/edges.log",
     conda:
@@ -34,8 +34,8 @@ rule modules:
         genes=lambda wildcards: gene_table(wildcards.dataset),
         edges="results/{dataset}/edges.tsv",
     output:
-        variables="results/{dataset}/modules.tsv",
-        modules="results/{dataset}/tables/module_summary.tsv",
+        variables=reported("results/{dataset}/modules.tsv"),
+        modules=reported("results/{dataset}/tables/module_summary.tsv"),
         summary="results/{dataset}/modules.json",
         graph="results/{dataset}/network.graphml",
     log:
@@ -74,7 +74,7 @@ rule direct_links:
     input:
         estimate="results/{dataset}/estimate.h5",
     output:
-        links="results/{dataset}/direct_links.tsv",
+        links=reported("results/{dataset}/direct_links.tsv"),
         summary="results/{dataset}/direct_links.json",
         path="results/{dataset}/tables/direct_links_path.tsv",
     log:

@@ -26,7 +26,7 @@ rule case_study_tables:
         estimate="results/paper/estimate.h5",
         genes=lambda wildcards: gene_table("paper"),
     output:
-        contingency="results/paper/tables/contingency.tsv",
+        contingency=reported("results/paper/tables/contingency.tsv"),
         pairs="results/paper/tables/contingency_pairs.tsv",
         claims="results/paper/tables/claims.tsv",
     log:
@@ -42,7 +42,7 @@ rule reproduction:
     input:
         claims=claim_tables,
     output:
-        table="results/reproduction.tsv",
+        table=reported("results/reproduction.tsv"),
     log:
         "logs/reproduction.log",
     localrule: True

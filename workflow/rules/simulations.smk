@@ -1,34 +1,29 @@
 # The paper's simulation study, and our calibration study.
 # A batch takes every k-th replicate, each with its own seed.
 
-SIMULATION_FIGURES = expand(
-    "results/simulations/figures/{name}.{suffix}",
-    name=[
-        "mse",
-        "variance",
-        "squared_bias",
-        "parametric_well_specified",
-        "parametric_misspecified",
-        "threshold",
-        "comonotonicity",
-        "countermonotonicity",
-        "roc",
-    ],
-    suffix=["pdf", "png"],
+SIMULATION_FIGURES = figure_files(
+    "results/simulations/figures",
+    {
+        "mse": "pair_errors",
+        "variance": "pair_errors",
+        "squared_bias": "pair_errors",
+        "parametric_well_specified": "parametric",
+        "parametric_misspecified": "parametric",
+        "threshold": "threshold_example",
+        "comonotonicity": "extremes",
+        "countermonotonicity": "extremes",
+        "roc": "roc",
+    },
 )
-SIMULATION_TABLES = expand(
-    "results/simulations/tables/{name}.tsv",
-    name=[
-        "pair_errors",
-        "threshold",
-        "comonotonicity",
-        "countermonotonicity",
-        "matrices",
-        "matrix_errors",
-        "roc",
-        "claims",
-    ],
-)
+SIMULATION_TABLES = [
+    reported("results/simulations/tables/pair_errors.tsv"),
+    reported("results/simulations/tables/matrix_errors.tsv"),
+    *expand(
+        "results/simulations/tables/{name}.tsv",
+        name=["threshold", "comonotonicity", "countermonotonicity", "matrices", "roc", "claims"],
+    ),
+]
+CALIBRATIONS = ["false_positives", "coverage", "discoveries"]
 
 
 rule simulate_batch:
@@ -77,15 +72,8 @@ rule summarise_calibration:
         coverage=batch_files("coverage"),
         discoveries=batch_files("discoveries"),
     output:
-        figures=expand(
-            "results/calibration/figures/{name}.{suffix}",
-            name=["false_positives", "coverage", "discoveries"],
-            suffix=["pdf", "png"],
-        ),
-        tables=expand(
-            "results/calibration/tables/{name}.tsv",
-            name=["false_positives", "coverage", "discoveries"],
-        ),
+        figures=figure_files("results/calibration/figures", {name: name for name in CALIBRATIONS}),
+        tables=expand("results/calibration/tables/{name}.tsv", name=CALIBRATIONS),
     log:
         "logs/simulations/calibration.log",
     localrule: True

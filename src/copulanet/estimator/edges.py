@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from copulanet.estimator.fit import Fit
 
 Block = dict[str, np.ndarray]
+DETAILS = ("n", "status", "spearman", "kendall")
 
 
 @dataclass(frozen=True)
@@ -47,42 +48,47 @@ def selected_blocks(
     """The pairs that pass the rule: i, j, rho, log10_p, q_value and `names`."""
     for block in fit.blocks("rho", "log10_p", *names):
         if rule.min_abs_rho is not None:
-            block = _subset(block, np.abs(block["rho"]) >= rule.min_abs_rho)
+            block = subset(block, np.abs(block["rho"]) >= rule.min_abs_rho)
         block["q_value"] = discoveries.q_values(block)
-        yield block if rule.max_q is None else _subset(block, block["q_value"] <= rule.max_q)
+        yield block if rule.max_q is None else subset(block, block["q_value"] <= rule.max_q)
 
 
-def _subset(block: Block, kept: np.ndarray) -> Block:
+def subset(block: Block, kept: np.ndarray) -> Block:
     positions = np.flatnonzero(kept)
     return {name: values[positions] for name, values in block.items()}
 
 
 def edge_tables(fit: "Fit", rule: EdgeRule, discoveries: Discoveries) -> Iterator[pd.DataFrame]:
-    """The edges, a block of the matrix at a time. Intervals are computed only here."""
+    """The edges, a block of the matrix at a time."""
+    for block in selected_blocks(fit, rule, discoveries, *DETAILS):
+        yield describe_pairs(fit, block)
+
+
+def describe_pairs(fit: "Fit", block: Block) -> pd.DataFrame:
+    """A row for each pair of a selected block with `DETAILS`. Intervals are computed only here."""
     ids, values = fit.variables.index, fit.dataset.values.to_numpy()
     discrete = (fit.variables["type"] == "discrete").to_numpy()
-    for block in selected_blocks(fit, rule, discoveries, "n", "status", "spearman", "kendall"):
-        present = np.bincount(np.concatenate([block["i"], block["j"]]), minlength=len(ids)) > 0
-        position = np.cumsum(present) - 1
-        ranked = rank_columns(values[:, present].T)
-        first, second = position[block["i"]], position[block["j"]]
-        ends = _intervals(fit, ranked, discrete[present], first, second, block["rho"])
-        yield pd.DataFrame(
-            {
-                "source": ids[block["i"]],
-                "target": ids[block["j"]],
-                "rho": block["rho"],
-                "n": block["n"],
-                "boundary": block["status"] == BOUNDARY,
-                "p_value": from_log10(block["log10_p"]),
-                "q_value": block["q_value"],
-                "ci_low": ends[:, 0],
-                "ci_high": ends[:, 1],
-                **{name: block[name] for name in ("log10_p", "spearman", "kendall")},
-                **_carriers(ranked, first, second),
-                "reason": REASON_OF_STATUS[block["status"]],
-            }
-        )
+    present = np.bincount(np.concatenate([block["i"], block["j"]]), minlength=len(ids)) > 0
+    position = np.cumsum(present) - 1
+    ranked = rank_columns(values[:, present].T)
+    first, second = position[block["i"]], position[block["j"]]
+    ends = _intervals(fit, ranked, discrete[present], first, second, block["rho"])
+    return pd.DataFrame(
+        {
+            "source": ids[block["i"]],
+            "target": ids[block["j"]],
+            "rho": block["rho"],
+            "n": block["n"],
+            "boundary": block["status"] == BOUNDARY,
+            "p_value": from_log10(block["log10_p"]),
+            "q_value": block["q_value"],
+            "ci_low": ends[:, 0],
+            "ci_high": ends[:, 1],
+            **{name: block[name] for name in ("log10_p", "spearman", "kendall")},
+            **_carriers(ranked, first, second),
+            "reason": REASON_OF_STATUS[block["status"]],
+        }
+    )
 
 
 def _intervals(

@@ -1,0 +1,62 @@
+"""What the page reads from a dataset's folder of results."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from copulanet.estimator.edges import EdgeRule
+from copulanet.estimator.fit import Fit
+from copulanet.files import PathLike, read_json, read_table
+from copulanet.hdf5 import open_stored
+from copulanet.store.result import FILE_NAME, load
+
+# Read as text even where they look like numbers.
+_TEXT = dict.fromkeys(["id", "source", "target", "genes", "layers", "hubs"], str)
+
+
+@dataclass(frozen=True)
+class Results:
+    folder: Path
+    fit: Fit
+    versions: dict[str, str]
+    variables: pd.DataFrame  # The fit's, with genes, module, degree and strength.
+    edges: dict[str, Any]
+    modules: dict[str, Any]
+    direct: dict[str, Any] | None
+    direct_links: pd.DataFrame | None
+    claims: pd.DataFrame | None
+
+    @property
+    def rule(self) -> EdgeRule:
+        return EdgeRule(self.edges["max_q"], self.edges["min_abs_rho"], self.edges["pooled"])
+
+    def table(self, name: str) -> pd.DataFrame:
+        return _read(self.folder / "tables" / f"{name}.tsv")
+
+
+def _read(path: Path) -> pd.DataFrame:
+    return read_table(path, dtype=_TEXT, low_memory=False)
+
+
+def read_results(
+    folder: Path, reproduction: PathLike | None, direct_links: bool, threads: int | None
+) -> Results:
+    fit = load(folder, threads)
+    with open_stored(folder / FILE_NAME) as file:
+        versions = json.loads(file.attrs["versions"])
+    genes = _read(folder / "variables.tsv").set_index("id").reindex(columns=["genes"])
+    modules = _read(folder / "modules.tsv").set_index("id")[["module", "degree", "strength"]]
+    return Results(
+        folder=folder,
+        fit=fit,
+        versions=versions,
+        variables=fit.variables.assign(genes=genes["genes"].astype(object), **modules),
+        edges=read_json(folder / "edges.json"),
+        modules=read_json(folder / "modules.json"),
+        direct=read_json(folder / "direct_links.json") if direct_links else None,
+        direct_links=_read(folder / "direct_links.tsv") if direct_links else None,
+        claims=read_table(reproduction, dtype=str) if reproduction else None,
+    )
