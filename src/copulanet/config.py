@@ -16,6 +16,7 @@ from copulanet.errors import InputError
 # A wheel carries workflow/, config/ and envs/ inside the package; a checkout has them at its root.
 _PACKAGED = Path(__file__).with_name("project")
 PROJECT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2]
+_SCHEMA = "workflow/schemas/config.schema.yaml"
 # What shapes the results of any dataset, and so stands in its report.
 ANALYSIS_KEYS = ("edges", "network", "figures", "seed")
 
@@ -26,6 +27,10 @@ def _read_yaml(name: str) -> Any:
 
 def default_config() -> dict[str, Any]:
     return _read_yaml("config/config.yaml")
+
+
+def layer_keys() -> list[str]:
+    return list(_read_yaml(_SCHEMA)["$defs"]["layer"]["properties"])
 
 
 def _read_text_as_values(config: dict[str, Any], validator: Any) -> None:
@@ -48,7 +53,7 @@ def check_config(config: dict[str, Any], as_flags: bool = False) -> None:
         )
 
     types = Draft202012Validator.TYPE_CHECKER.redefine("number", is_number)
-    schema = _read_yaml("workflow/schemas/config.schema.yaml")
+    schema = _read_yaml(_SCHEMA)
     validator = validators.extend(Draft202012Validator, type_checker=types)(schema)
     _read_text_as_values(config, validator)
     error = exceptions.best_match(validator.iter_errors(config))
@@ -60,8 +65,13 @@ def check_config(config: dict[str, Any], as_flags: bool = False) -> None:
         unknown = str(next(key for key in error.instance if key not in known))
         near = difflib.get_close_matches(unknown, known, n=1)
         remedy = f"Did you mean '{near[0]}'?" if near else f"The keys here: {', '.join(known)}."
+        if unknown in layer_keys() and "layers" in known:
+            remedy = "It is a key of one layer: put it beside that layer's `file`."
         raise InputError(f"The config has an unknown key, '{'.'.join([*path, unknown])}'. {remedy}")
     fault = error.message
+    if error.validator == "type" and "string" in error.validator_value:
+        # YAML reads yes, no and 2020 as something other than text.
+        fault += ". Put it in quotes" if isinstance(error.instance, int | float) else ""
     if "propertyNames" in error.absolute_schema_path:
         fault = f"the name {error.instance!r} cannot be used. {error.schema['description']}"
     if as_flags:

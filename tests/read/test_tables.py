@@ -65,7 +65,7 @@ def test_tcga_never_mixes_tumour_and_normal(save):
     dataset = read_tables(files, match="tcga")
     np.testing.assert_array_equal(dataset.values.loc[patients], np.hstack([rna[6:], protein]))
     assert len(dataset.dropped) == 6
-    with pytest.raises(InputError, match="0 sample ids"):
+    with pytest.raises(InputError, match="has no normal sample"):
         read_tables(files, match="tcga", tcga_tissue="normal")
 
 
@@ -186,3 +186,103 @@ def test_real_files_as_they_are(reference_data):
         values = read_tables(path).values
         assert values.index.str.startswith("TCGA-").mean() > 0.5, path
         assert not values.columns.str.contains("Entrez").any()
+
+
+@pytest.fixture
+def counts():
+    rng = np.random.default_rng(0)
+    means = np.outer(np.linspace(0.4, 2, 12), rng.integers(50, 500, 20))
+    return pd.DataFrame(rng.poisson(means), pd.Index(SAMPLES, name="sample")).add_prefix("g")
+
+
+def test_coded_text_is_not_normalised(save, counts):
+    def read(table):
+        return read_tables({"t": {"file": save("t.tsv", table), "normalise": "deseq2"}}).values
+
+    values = read(counts.assign(sex=["M", "F"] * 6))
+    assert values.pop("t:sex").tolist() == [1, 0] * 6
+    pd.testing.assert_frame_equal(values, read(counts))
+
+
+@pytest.mark.parametrize("change", [np.log2, lambda table: table % 2, lambda table: table / 2000])
+def test_only_counts_are_normalised(save, counts, change):
+    with pytest.raises(InputError, match="not raw counts"):
+        read_tables({"t": {"file": save("t.tsv", change(counts)), "normalise": "poscounts"}})
+
+
+def test_ids_that_nearly_match_are_pointed_out(save):
+    padded = save("p.tsv", noise("ab", [f"{k:02}" for k in range(20)]))
+    with pytest.warns(DataWarning, match="10 ids differ only.*'00' in .*p.tsv and '0' in"):
+        read_tables([padded, save("q.tsv", noise("xy", [str(k) for k in range(20)]))])
+    with pytest.raises(InputError, match="20 ids differ only"):
+        read_tables([padded, save("r.tsv", noise("xy", [f"X{k:02}" for k in range(20)]))])
+
+
+def test_tcga_sample_types(save):
+    patients = [f"TCGA-AB-{k:04}" for k in range(6)]
+    table = noise("ab", [f"{p}-{kind}" for kind in ("06", "01", "11") for p in patients])
+    path = save("t.tsv", table)
+    first = read_tables(path, match="tcga", repeated_samples="first")
+    np.testing.assert_array_equal(first.values, table[6:12])
+    with pytest.warns(DataWarning, match="mix TCGA tumours and normal"):
+        read_tables(path)
+    with pytest.raises(InputError, match="needs --match"):
+        read_tables(path, tcga_tissue="normal")
+
+
+def test_a_xena_matrix_is_headed_sample(save):
+    table = noise(["TP53", "EGFR"], [f"TCGA-AB-{k:04}-01" for k in range(6)])
+    assert read_tables(save("t.tsv", table.T.rename_axis("sample"))).values.shape == (6, 2)
+
+
+def test_weak_evidence_does_not_make_samples_of_genes(save, counts):
+    with pytest.raises(InputError, match="cannot tell"):
+        read_tables(save("t.tsv", counts.rename_axis(None).T.assign(level=np.arange(20) + 0.5)))
+    genes = [f"YAL{k}C" for k in range(600)]
+    files = [save(f"{k}.tsv", noise(genes, [k + s for s in SAMPLES], None).T) for k in "pq"]
+    with pytest.raises(InputError, match="cannot tell"):
+        read_tables(files)
+
+
+def test_statistics_are_not_samples(save):
+    table = noise("ab").T.rename_axis("gene").assign(baseMean=1.5, padj=0.1)
+    with pytest.warns(DataWarning, match="'baseMean', 'padj' are statistics"):
+        assert list(read_tables(save("t.tsv", table)).values.index) == SAMPLES
+
+
+@pytest.mark.parametrize(
+    ("absent", "present"),
+    [("never", "ever"), ("unmethylated", "methylated"), ("Not amplified", "Amplified")],
+)
+def test_a_negation_is_0_and_unknown_is_missing(save, absent, present):
+    table = noise("a").assign(x=[present, absent, "Unknown"] * 4)
+    for dataset in read_tables(save("t.tsv", table)), copulanet.estimate(table).dataset:
+        np.testing.assert_array_equal(dataset.values.iloc[:3, 1], [1, 0, np.nan])
+
+
+def test_categories_cannot_repeat(save):
+    path = save("t.tsv", noise("a").assign(x=list("abc") * 4))
+    with pytest.raises(InputError, match="repeat one"):
+        read_tables({"t": {"file": path, "categories": {"x": list("abAc")}}})
+
+
+def test_settings_from_python(save):
+    path = save("t.tsv", noise("abcd"))
+    layer = {"file": path, "exclude": ("a",), "types": {"a": "discrete"}, "normalise": None}
+    assert read_tables({"t": layer | {"top": np.int64(2)}}).values.shape == (12, 2)
+    with pytest.raises(InputError, match="Give it to `estimate`"):
+        read_tables(path, margins="heterocop")
+    with pytest.raises(InputError, match="setting of one layer"):
+        read_tables(path, samples_in="rows")
+    with pytest.raises(InputError, match="reads files"):
+        read_tables(noise("ab"))
+
+
+def test_a_dataset_can_be_changed_before_and_after_its_estimate(save):
+    dataset = read_tables(save("t.tsv", noise("ab").assign(c=[0, 1] * 6)))
+    dataset.values = dataset.values[["t:c", "t:a"]].copy()
+    fit = copulanet.estimate(dataset)
+    expected = copulanet.estimate(dataset.values).edges()
+    dataset.values.iloc[:6] = 0.0
+    fit.variables.sort_index(inplace=True)
+    pd.testing.assert_frame_equal(fit.edges(), expected)

@@ -103,7 +103,8 @@ def layers_from(tables: Sequence[str]) -> dict[str, str]:
             raise InputError(
                 f"{layers[name]} and {path} would both be the layer {name!r}. Name each: NAME=FILE."
             )
-        layers[name] = path
+        # A shell does not expand the ~ in NAME=~/FILE everywhere.
+        layers[name] = str(Path(path).expanduser()) if path.startswith("~/") else path
     return layers
 
 
@@ -120,11 +121,16 @@ def _variable(text: str, layers: dict[str, Any], flag: str) -> tuple[dict[str, A
 def _set_layer_flag(key: str, text: str, layers: dict[str, Any]) -> None:
     if key == "normalise" and text in layers:
         text += "=deseq2"
+    elif key == "normalise" and "=" not in text and text not in LAYER_FLAGS[key][0].split("|"):
+        raise InputError(
+            f"--normalise: {text!r} is neither a layer ({', '.join(layers)}) nor a method "
+            "(deseq2, poscounts, none)."
+        )
     target, named, value = text.rpartition("=") if key == "type" else text.partition("=")
     if not named:
         for own in layers.values():
             if key != "sequenced" or len(layers) == 1 or ".maf" in own["file"].lower():
-                own.setdefault(key, text)
+                own[key] = text
     elif target in layers:
         layers[target][key] = value
     elif key == "type":
@@ -140,7 +146,9 @@ def config_from(options: argparse.Namespace) -> dict[str, Any]:
         name: {"file": path} for name, path in layers_from(options.tables).items()
     }
     for key in LAYER_FLAGS:
-        for text in getattr(options, key) or []:
+        # A layer's own value beats one for all layers; otherwise the later one wins.
+        texts = getattr(options, key) or []
+        for text in sorted(texts, key=lambda text: "=" in text or text in layers):
             _set_layer_flag(key, text, layers)
     if options.sequenced and not any("sequenced" in own for own in layers.values()):
         raise InputError("--sequenced: say which layer is the MAF, as in --sequenced LAYER=FILE.")

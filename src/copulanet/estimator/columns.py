@@ -1,9 +1,11 @@
 """Check a frame's columns, and settle the type of each."""
 
 import difflib
+import re
 import warnings
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,6 +22,7 @@ SINGLE_LAYER = "data"
 # Of two words, these code as 0 and as 1. Any other two go in alphabetical order.
 _ABSENT = {"no", "n", "false", "none", "negative", "neg", "-", "absent", "low", "normal", "control"}
 _ABSENT |= {"wt", "wildtype", "wild type", "wild-type", "healthy", "alive", "living", "untreated"}
+_ABSENT |= {"never"}
 _PRESENT = {
     "yes",
     "y",
@@ -33,6 +36,8 @@ _PRESENT = {
     "mutant",
     "mutated",
 }
+_NEGATION = re.compile(r"(?:no[nt]?|never|un|in)[-_ ]?(.+)")
+_UNKNOWN = {"", "unknown", "missing", "not reported", "not available", "not evaluated"}
 
 
 def distinct_names(names: Iterable[Hashable]) -> tuple[list[Hashable], list[Hashable]]:
@@ -49,24 +54,46 @@ def distinct_names(names: Iterable[Hashable]) -> tuple[list[Hashable], list[Hash
     return distinct, [name for name, count in seen.items() if count > 1]
 
 
+def says_unknown(word: object) -> bool:
+    """Among the words of a text variable, these are no category."""
+    return isinstance(word, str) and word.strip().casefold() in _UNKNOWN
+
+
 def binary_order(words: Iterable[str]) -> list[str] | None:
     """The words of a text variable with at most two, the one that codes as 0 first."""
     spellings = {word.strip().casefold(): word.strip() for word in sorted(set(words))}
     if len(spellings) > 2:
         return None
-    order = sorted(spellings, key=lambda word: ((word in _PRESENT) - (word in _ABSENT), word))
-    return [spellings[word] for word in order]
+
+    def presence(word: str) -> int:
+        negation = _NEGATION.fullmatch(word)
+        if negation and negation[1] in spellings:
+            return -2
+        return (word in _PRESENT) - (word in _ABSENT)
+
+    return [spellings[word] for word in sorted(sorted(spellings), key=presence)]
 
 
 def describe_coding(order: Iterable[object]) -> str:
     return ", ".join(f"{category} = {code}" for code, category in enumerate(order))
 
 
+def _as_frame(table: Any) -> pd.DataFrame:
+    if hasattr(table, "toarray"):
+        check_size("The table", table.shape[0], table.shape[-1])
+        table = table.toarray()
+    with suppress(ValueError, TypeError):
+        if isinstance(table, Mapping) or np.ndim(table) == 2:
+            return pd.DataFrame(table)
+    raise InputError(
+        "The data must be a table, with a row a sample and a column a variable, all of one "
+        "length. For a file, use read_tables."
+    )
+
+
 def numeric_frame(frame: Any) -> tuple[pd.DataFrame, dict[Hashable, str]]:
     """The table as floats, with NaN for every kind of missing value; and how text was coded."""
-    if np.ndim(frame) != 2 and not isinstance(frame, Mapping):
-        raise InputError("The data must be a table, with a row a sample and a column a variable.")
-    frame = pd.DataFrame(frame)
+    frame = _as_frame(frame)
     if frame.empty:
         raise InputError(f"The table is empty: {len(frame)} samples, {frame.shape[1]} variables.")
     check_size("The table", *frame.shape)
@@ -106,13 +133,18 @@ def _as_numbers(name: Hashable, column: pd.Series, codings: dict[Hashable, str])
     cells = column.astype(object).where(column.notna(), np.nan)
     numbers = pd.to_numeric(cells, errors="coerce") if column.dtype.kind == "O" else cells.map({})
     text = cells[numbers.isna().to_numpy() & cells.notna().to_numpy()]
-    all_words = numbers.isna().all() and all(isinstance(cell, str) for cell in text)
-    if all_words and (order := binary_order(text)):
-        codings[name] = describe_coding(order)
-        codes = {word.casefold(): code for code, word in enumerate(order)}
-        return cells.map(lambda word: codes[word.strip().casefold()], na_action="ignore").to_numpy(
-            float
-        )
+    if numbers.isna().all() and all(isinstance(cell, str) for cell in text):
+        order = binary_order(word for word in text if not says_unknown(word))
+        if order is not None:
+            codings[name] = describe_coding(order)
+            codes = {word.casefold(): code for code, word in enumerate(order)}
+            return np.array(
+                [
+                    codes.get(cell.strip().casefold()) if isinstance(cell, str) else None
+                    for cell in cells
+                ],
+                float,
+            )
     if len(text):
         raise InputError(
             f"Column {name!r} holds {text.iloc[0]!r} for sample {text.index[0]}, which is not a "
@@ -142,12 +174,17 @@ def settle_types(columns: pd.Index, types: Types, inferred_discrete: np.ndarray)
         return discrete
     if isinstance(types, str):
         types = [types] * len(columns)
+    if not isinstance(types, Iterable) or isinstance(types, set | frozenset):
+        raise InputError(f"types is {types!r}. Give the types by column name, or in column order.")
+    # A Series that nobody labelled is a list.
+    if isinstance(types, pd.Series) and isinstance(types.index, pd.RangeIndex):
+        types = types if set(types.index) <= set(columns) else types.tolist()
     if isinstance(types, Mapping | pd.Series):
         declared = dict(types.items())
-    elif len(types) == len(columns):
-        declared = dict(zip(columns, types, strict=True))
+    elif len(kinds := list(types)) == len(columns):
+        declared = dict(zip(columns, kinds, strict=True))
     else:
-        raise InputError(f"There are {len(types)} types for {len(columns)} columns. Give one each.")
+        raise InputError(f"There are {len(kinds)} types for {len(columns)} columns. Give one each.")
     positions = {name: position for position, name in enumerate(columns)}
     for name, kind in declared.items():
         if name not in positions:
@@ -167,7 +204,12 @@ def describe_columns(
     """Layer, name, type and coding. Unless all are named `layer:name`, there is one layer."""
     names = [str(column) for column in columns]
     parts = [name.split(":", 1) for name in names]
-    if not all(len(part) == 2 for part in parts):
+    # Each pair of layers is corrected alone, so lipids (C16:0) or loci (chr1:500) taken for layers
+    # would go all but uncorrected.
+    numbered = sum(bool(re.match(r"[^:]*\d[^:]*:\d", name)) for name in names)
+    if columns.nlevels == 2:
+        parts = [[str(layer), str(name)] for layer, name in columns]
+    elif not all(len(part) == 2 for part in parts) or numbered > len(names) / 2:
         parts = [[SINGLE_LAYER, name] for name in names]
     table = pd.DataFrame(parts, columns, ["layer", "name"])
     return table.assign(

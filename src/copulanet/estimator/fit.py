@@ -29,6 +29,7 @@ from copulanet.estimator.workers import mirror, spans
 from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 
 BLOCK_SIDE = 1024
+MATRICES = ("rho", "log10_p", "spearman", "kendall", "n", "status")
 
 
 class Fit:
@@ -47,9 +48,14 @@ class Fit:
         """The data behind the estimate."""
         return self._source.read_dataset()
 
-    @cached_property
+    @property
     def variables(self) -> pd.DataFrame:
         """A row a variable: its type, samples, distinct values, and why it has no estimates."""
+        # Edges are labelled from this table by position, so sorting it must not reach ours.
+        return self._variables.copy()
+
+    @cached_property
+    def _variables(self) -> pd.DataFrame:
         values = self.dataset.values.to_numpy().T
         parts = (_count_values(rank_columns(values[span])) for span in spans(len(values), 256))
         counts = pd.concat(parts).set_axis(self.dataset.variables.index)
@@ -87,7 +93,7 @@ class Fit:
     def row(self, variable: Hashable) -> pd.DataFrame:
         """One variable against every variable, reading nothing else."""
         ids = self._source.ids
-        if variable not in ids:
+        if variable not in ids.to_flat_index():
             near = difflib.get_close_matches(str(variable), map(str, ids), n=1)
             raise InputError(
                 f"There is no variable {variable!r}. Ids look like {(near or ids)[0]!r}."
@@ -106,6 +112,8 @@ class Fit:
 
     def blocks(self, *names: str) -> Iterator[dict[str, np.ndarray]]:
         """Walk all pairs in bounded memory: flat arrays of `names`, and positions i < j."""
+        if unknown := [name for name in names if name not in MATRICES]:
+            raise InputError(f"There is no matrix {unknown[0]!r}. Use {', '.join(MATRICES)}.")
         d = len(self._source.ids)
         for rows in spans(d, BLOCK_SIDE):
             for columns in spans(d, BLOCK_SIDE):
@@ -158,6 +166,16 @@ def _count_values(ranked: Ranked) -> pd.DataFrame:
     )
 
 
+def _variables_of(dataset: Dataset, columns: pd.Index) -> pd.DataFrame:
+    """The caller may have selected or reordered `values` since it was read."""
+    if len(absent := columns.difference(dataset.variables.index, sort=False)):
+        raise InputError(
+            f"The dataset's `values` has a column {absent[0]!r} that its `variables` lacks. "
+            "Give `estimate` the `values` alone, and the types beside them."
+        )
+    return dataset.variables.loc[columns]
+
+
 def check_margins(margins: str) -> None:
     if margins not in MARGINS:
         raise InputError(f"margins is {margins!r}. Use 'calibrated' or 'heterocop'.")
@@ -181,10 +199,10 @@ def estimate(
     by_variable = np.ascontiguousarray(values.to_numpy().T)
     ranked = rank_columns(by_variable)
     if given:
-        discrete = settle_types(
-            values.columns, types, (given.variables["type"] == "discrete").to_numpy()
-        )
-        dataset = replace(given, variables=given.variables.assign(type=type_names(discrete)))
+        variables = _variables_of(given, values.columns)
+        discrete = settle_types(values.columns, types, (variables["type"] == "discrete").to_numpy())
+        variables = variables.assign(type=type_names(discrete))
+        dataset = replace(given, values=values, variables=variables)
     else:
         discrete = settle_types(values.columns, types, looks_discrete(by_variable, ranked.levels))
         dataset = Dataset(values, describe_columns(values.columns, discrete, codings))

@@ -14,10 +14,12 @@ Finding = tuple[Axis, str]
 OTHER: dict[Axis, Axis] = {"rows": "columns", "columns": "rows"}
 LABELS_LOOKED_AT = 2000
 CELLS_LOOKED_AT = 400
+# So many labels, and ten times those of the other axis, are as likely to be genes as samples.
+MANY_LABELS = 500
 
 _SAMPLE_HEADING = re.compile(r"sample|patient|donor|subject|specimen|barcode|individual", re.I)
 _VARIABLE_HEADING = re.compile(
-    r"gene(?!ra)|feature|probe|protein|symbol|transcript|antibody|metabolite|mirna|variable|ensembl"
+    r"gene(?!ra|tic)|feature|probe|protein|symbol|transcript|antibody|metabolite|mirna|variable|ensembl"
     r"|element.ref|id_ref",
     re.I,
 )
@@ -47,7 +49,15 @@ def _mostly(pattern: re.Pattern[str], labels: list[str]) -> bool:
     return sum(bool(pattern.match(label)) for label in labels) > len(labels) / 2
 
 
-def _from_labels(sheet: Sheet) -> Iterator[Finding]:
+def _from_labels(sheet: Sheet) -> list[Finding]:
+    findings = list(_from_ids(sheet))
+    # A bare "sample" may head the row of names instead, as in UCSC Xena's matrices.
+    if findings and sheet.corner.lower() in ("sample", "samples"):
+        return findings
+    return [*findings, *_from_heading(sheet)]
+
+
+def _from_ids(sheet: Sheet) -> Iterator[Finding]:
     for axis in OTHER:
         labels = _labels(sheet, axis)[:LABELS_LOOKED_AT]
         genes = _GENES.intersection(label.upper().partition("|")[0] for label in labels)
@@ -55,6 +65,9 @@ def _from_labels(sheet: Sheet) -> Iterator[Finding]:
             yield axis, f"the {axis} are labelled like samples ({labels[0]!r})"
         elif _mostly(_VARIABLE_ID, labels) or len(genes) >= 2:
             yield OTHER[axis], f"the {axis} are labelled like variables ({min(genes or labels)!r})"
+
+
+def _from_heading(sheet: Sheet) -> Iterator[Finding]:
     says_samples = bool(_SAMPLE_HEADING.search(sheet.corner))
     if says_samples != bool(_VARIABLE_HEADING.search(sheet.corner)):
         yield "rows" if says_samples else "columns", f"the first column is headed {sheet.corner!r}"
@@ -68,7 +81,13 @@ def _from_cells(sheet: Sheet) -> Iterator[Finding]:
         known, fractions = np.sum(~np.isnan(part), across), np.sum(fractional, across)
         # Zeros fill any kind of sparse variable, and whole samples that failed.
         whole = (known >= 8) & (fractions == 0) & np.any(np.nan_to_num(part) != 0, across)
-        if whole.any() and np.any((known >= 8) & (fractions > 0.9 * known)):
+        # Nearly all counts: the rest may as well be a mean, or a sample that was imputed.
+        counts = whole & (np.nan_to_num(part).max(across, initial=0) >= 100)
+        if (
+            whole.any()
+            and counts.mean() < 0.75
+            and np.any((known >= 8) & (fractions > 0.9 * known))
+        ):
             yield axis, f"some {OTHER[axis]} hold whole numbers and others measurements"
     words = [cells[:CELLS_LOOKED_AT] for cells in sheet.text.values()]
     if len(sheet.rows) >= 8 and any(_is_yes_or_no(cells) for cells in words):
@@ -99,6 +118,8 @@ def _from_other_files(
     known = [(other, [found[0]]) for other, found in others if found]
     for axis in OTHER:
         keys = _keys(sheet, axis)
+        if not known and len(keys) >= max(MANY_LABELS, 10 * len(_labels(sheet, OTHER[axis]))):
+            continue
         for other, axes in known or [(other, list(OTHER)) for other, _ in others]:
             if any(_overlap(keys, _keys(other, own)) for own in axes):
                 yield axis, f"its {axis} share their ids with {other.path}"
@@ -113,7 +134,7 @@ def orient(sheets: Mapping[str, Sheet], declared: Mapping[str, Axis | None]) -> 
         elif sheet.samples_in:
             found[layer] = sheet.samples_in, sheet.evidence
         else:
-            found[layer] = _agreed(list(_from_labels(sheet)) or list(_from_cells(sheet)))
+            found[layer] = _agreed(_from_labels(sheet) or list(_from_cells(sheet)))
     settled = {}
     for layer, sheet in sheets.items():
         others = [(sheets[other], found[other]) for other in sheets if other != layer]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import combinations
 
 import pandas as pd
 
@@ -27,7 +28,44 @@ def by_patient(table: pd.DataFrame, tissue: str, path: str, remarks: Remarks) ->
     kept = [not (m and m[3]) or int(m[3]) in TCGA_TYPES[tissue] for m in matches]
     others = [sample for sample, keep in zip(table.index, kept, strict=True) if not keep]
     remarks.drop("sample", others, f"not a {tissue} sample, in {path}")
-    return table.loc[kept].rename(index=patient_of)
+    if others and not any(kept):
+        raise InputError(
+            f"{path} has no {tissue} sample: its ids are {some(others)}. Leave the file out, or "
+            f"change {option('tcga_tissue')}."
+        )
+    # Primary tumours come first, so that the rule `first` takes the same kind in every layer.
+    kinds = [m[3] or "" if m else "" for m in matches]
+    order = sorted((k for k, keep in enumerate(kept) if keep), key=kinds.__getitem__)
+    return table.iloc[order].rename(index=patient_of)
+
+
+def warn_of_mixed_tissues(samples: pd.Index, remarks: Remarks) -> None:
+    kinds = {int(m[3]) for m in map(_BARCODE.fullmatch, samples) if m and m[3]}
+    if all(kinds.intersection(own) for own in TCGA_TYPES.values()):
+        remarks.warnings.append(
+            "The samples mix TCGA tumours and normal tissue, so whatever differs between the two "
+            "will correlate. --match tcga (`match: tcga`) keeps one kind."
+        )
+
+
+def _loosely(sample: str) -> tuple[str, ...]:
+    """An id without what Excel, R and typists change: case, punctuation and leading zeros."""
+    bare = re.sub(r"^x(?=\d)|\.0$", "", sample.casefold())
+    return tuple(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", bare))
+
+
+def _near_misses(ids: Mapping[str, pd.Index], paths: Mapping[str, str]) -> str:
+    """Words for the first two layers that seem to spell some samples differently."""
+    for first, second in combinations(ids, 2):
+        spelt = {_loosely(own): own for own in ids[first].difference(ids[second], sort=False)}
+        near = [own for own in ids[second].difference(ids[first]) if _loosely(own) in spelt]
+        if near:
+            return (
+                f"{len(near):,} ids differ only in case, punctuation or leading zeros, and are not "
+                f"matched: {spelt[_loosely(near[0])]!r} in {paths[first]} and {near[0]!r} in "
+                f"{paths[second]}. If they are the same samples, spell them alike."
+            )
+    return ""
 
 
 def join_repeats(table: pd.DataFrame, rule: str, path: str, remarks: Remarks) -> pd.DataFrame:
@@ -63,6 +101,8 @@ def choose_samples(
     isolated = len(ids) > 1 and any((layers_of[own] == 1).all() for own in ids.values())
     if isolated or len(chosen) < MIN_SAMPLES:
         raise _too_few(ids, paths, 0 if isolated else len(chosen))
+    if near := _near_misses(ids, paths):
+        remarks.warnings.append(near)
     for sample in everyone.unique().difference(chosen, sort=False):
         lacking = [layer for layer, own in ids.items() if sample not in own]
         remarks.drop("sample", [sample], f"not in {', '.join(lacking)}")
@@ -81,8 +121,11 @@ def _too_few(ids: Mapping[str, pd.Index], paths: Mapping[str, str], shared: int)
             f"An estimate needs at least {MIN_SAMPLES} samples, and there are {shared}:{listing}\n"
             f"If those are not the samples, correct {option('samples_in')}."
         )
+    remedy = _near_misses(ids, paths) or (
+        "Give each sample one id in all files. To match TCGA barcodes by patient, use --match tcga "
+        f"(in the config, `match: tcga`). If some are not samples, correct {option('samples_in')}."
+    )
     return InputError(
         f"The files have {shared} sample ids in common, and an estimate needs {MIN_SAMPLES}. "
-        f"Their ids:{listing}\nGive each sample one id in all files. To match TCGA barcodes by "
-        "patient, use --match tcga (in the config, `match: tcga`)."
+        f"Their ids:{listing}\n{remedy}"
     )

@@ -1,6 +1,6 @@
 """Prepare one layer: normalise it, and choose its variables."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -22,21 +22,30 @@ ABUNDANCE = 100
 
 
 def prepare_layer(
-    table: pd.DataFrame, layer: str, settings: Mapping[str, Any], remarks: Remarks
+    table: pd.DataFrame,
+    layer: str,
+    settings: Mapping[str, Any],
+    coded: Collection[str],
+    remarks: Remarks,
 ) -> pd.DataFrame:
+    """`coded` names the variables that were text, and so are no counts."""
     path, method = settings["file"], settings.get("normalise")
+    is_coded = table.columns.isin(list(coded))
+    counts = table.loc[:, ~is_coded] if is_coded.any() else table
     if method in ("deseq2", "poscounts"):
         try:
-            factors = size_factors(table, method)
+            _check_counts(counts.to_numpy())
+            factors = size_factors(counts, method)
         except InputError as error:
             raise InputError(f"{path}: {error} See {option('normalise')}.") from None
-        table = round_counts(table.div(factors, axis=0), settings.get("rounding", "up"))
+        counts = round_counts(counts.div(factors, axis=0), settings.get("rounding", "up"))
+        table = counts.join(table.loc[:, is_coded])[table.columns] if is_coded.any() else counts
         remarks.notes.append(
             f"{layer}: normalised by {method} size factors, {factors.min():.2f} to "
             f"{factors.max():.2f}."
         )
     elif method is None:
-        _warn_of_raw_counts(table, path, remarks)
+        _warn_of_raw_counts(counts, path, remarks)
 
     def keep(table: pd.DataFrame, kept: np.ndarray, reason: str) -> pd.DataFrame:
         remarks.drop("variable", [f"{layer}:{name}" for name in table.columns[~kept]], reason)
@@ -49,7 +58,7 @@ def prepare_layer(
         carriers, others = (table == table.max()).sum(), (table == table.min()).sum()
         rare = (carriers + others == table.count()) & (carriers < least)
         table = keep(table, ~rare.to_numpy(), f"fewer than {least} carriers")
-    if (top := settings.get("top")) and top < table.shape[1]:
+    if (top := int(settings.get("top", 0))) and top < table.shape[1]:
         in_logs = table.min(axis=None) >= 0 and table.max(axis=None) >= ABUNDANCE
         spread = (np.log2(table + 1) if in_logs else table).var()
         scale = "log2(value + 1)" if in_logs else "the values"
@@ -57,6 +66,18 @@ def prepare_layer(
         chosen = spread.rank(method="first", ascending=False).to_numpy() <= top
         table = keep(table, chosen, f"not among the {top} most variable")
     return table
+
+
+def _check_counts(values: np.ndarray) -> None:
+    """Scaling and rounding would wipe out logs, fractions and 0/1 calls."""
+    largest = np.nanmax(values, initial=0)
+    if largest >= SMALLEST_TOP_COUNT or (values < 0).any():
+        return
+    if largest <= 1 or np.mean(values[values > 0] % 1 == 0) < 0.5:
+        raise InputError(
+            f"its values reach only {largest:g}, like logs, fractions or 0/1 calls, so these are "
+            "not raw counts. Do not normalise this layer."
+        )
 
 
 def _warn_of_raw_counts(table: pd.DataFrame, path: str, remarks: Remarks) -> None:

@@ -1,15 +1,17 @@
 """Read the user's files into one dataset."""
 
+import os
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from copulanet.config import check_config
+from copulanet.config import check_config, layer_keys
 from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.columns import looks_discrete, type_names
@@ -19,7 +21,7 @@ from copulanet.limits import check_size
 from copulanet.read.formats import read_sheet
 from copulanet.read.orientation import orient
 from copulanet.read.remarks import Remarks, some
-from copulanet.read.samples import by_patient, choose_samples, join_repeats
+from copulanet.read.samples import by_patient, choose_samples, join_repeats, warn_of_mixed_tissues
 from copulanet.read.selection import prepare_layer
 from copulanet.read.sheet import ReadOptions, Sheet, option
 from copulanet.read.variables import check_named, to_table
@@ -55,15 +57,20 @@ def read_tables(
     """Read files as `copulanet estimate` does, into a dataset that `estimate` takes.
 
     layers: one file, several, or a mapping from layer name to a file or to its settings.
-    Settings are those of an entry of `datasets` in the config. The result has `values`,
-    `variables`, `notes` (what was assumed), `warnings` and `dropped`.
+    Settings are those of an entry of `datasets` in the config, except `margins`. The result has
+    `values`, `variables`, `notes` (what was assumed), `warnings` and `dropped`.
     """
+    if "margins" in settings:
+        raise InputError("`margins` plays no part in reading. Give it to `estimate`.")
+    if misplaced := [key for key in settings if key in layer_keys()]:
+        raise InputError(
+            f"`{misplaced[0]}` is a setting of one layer: "
+            f"read_tables({{NAME: {{'file': FILE, '{misplaced[0]}': ...}}}})."
+        )
+    layers = _plain(layers)
     if not isinstance(layers, Mapping):
-        layers = name_layers([layers] if isinstance(layers, str | Path) else layers)
-    named = layer_settings({"layers": layers})
-    for own in named.values():
-        own.update({key: str(value) for key, value in own.items() if isinstance(value, Path)})
-    settings["layers"] = named
+        layers = name_layers([layers] if isinstance(layers, str) else layers)
+    settings = _plain(settings) | {"layers": layer_settings({"layers": layers})}
     check_config({"datasets": {"tables": settings}})
     dataset = read_dataset(settings)
     for message in dataset.warnings:
@@ -71,9 +78,24 @@ def read_tables(
     return dataset
 
 
+def _plain(value: Any) -> Any:
+    """Python's settings as YAML would give them. None leaves a setting at its default."""
+    if isinstance(value, pd.DataFrame):
+        raise InputError("read_tables reads files. Give a DataFrame straight to `estimate`.")
+    if isinstance(value, Mapping):
+        return {key: _plain(own) for key, own in value.items() if own is not None}
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [_plain(own) for own in value]
+    if isinstance(value, np.generic):
+        return value.item()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
 def read_dataset(settings: Mapping[str, Any]) -> Dataset:
     """`settings` is a checked entry of the config's `datasets`."""
     layers, remarks = layer_settings(settings), Remarks()
+    if settings.get("tcga_tissue") == "normal" and settings.get("match") != "tcga":
+        raise InputError(f"{option('tcga_tissue')} needs {option('match')} set to tcga.")
     paths = {layer: own["file"] for layer, own in layers.items()}
     sheets = {layer: _read(own, remarks) for layer, own in layers.items()}
     found = orient(sheets, {layer: own.get("samples_in") for layer, own in layers.items()})
@@ -85,13 +107,15 @@ def read_dataset(settings: Mapping[str, Any]) -> Dataset:
         table, codings[layer] = to_table(
             sheet, axis, layer, own.get("categories", {}), own.get("exclude", []), remarks
         )
-        check_named(sheet.path, table.columns, list(own.get("types", {})))
+        typed = [name for name in own.get("types", {}) if name not in own.get("exclude", [])]
+        check_named(sheet.path, table.columns, typed)
         tables[layer] = _identify_samples(table, sheet, own, settings, remarks)
     samples = choose_samples(tables, paths, settings.get("keep_samples", "common"), remarks)
+    warn_of_mixed_tissues(samples, remarks)
     check_size("The joined table", len(samples), sum(table.shape[1] for table in tables.values()))
     for layer, own in layers.items():
         present = tables[layer].loc[samples.intersection(tables[layer].index, sort=False)]
-        tables[layer] = prepare_layer(present, layer, own, remarks).reindex(samples)
+        tables[layer] = prepare_layer(present, layer, own, codings[layer], remarks).reindex(samples)
         if tables[layer].empty:
             remarks.warnings.append(f"{paths[layer]}: no usable variable is left in this layer.")
     _check_enough_variables(tables, paths, remarks)

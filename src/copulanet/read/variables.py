@@ -1,14 +1,22 @@
 """Turn an oriented sheet into numbers: code its words, and set aside what cannot be used."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
-from copulanet.estimator.columns import binary_order, describe_coding, distinct_names
+from copulanet.estimator.columns import binary_order, describe_coding, distinct_names, says_unknown
+from copulanet.read.formats.labels import key
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sheet import Axis, Sheet, option
+
+# What DESeq2, edgeR and limma write beside the samples.
+_STATISTIC = re.compile(
+    r"basemean|log2?(fc|foldchange)|lfcse|stat|p(val|value|adj)|adjpval|q(val|value)|fdr|aveexpr"
+    r"|logcpm"
+)
 
 
 def to_table(
@@ -37,13 +45,23 @@ def to_table(
     left_out = {positions[name] for name in exclude}
     remarks.drop("variable", [f"{layer}:{name}" for name in exclude], "excluded")
 
-    codings, unordered = {}, []
+    codings, unordered, unsure = {}, [], []
     for position in sorted({*words_of, *(positions[name] for name in categories)} - left_out):
         name, numbers = str(names[position]), values[:, position]
         words = words_of.get(position, np.full(len(samples), None))
+        order = categories.get(name)
+        listed = {_key(category) for category in order or []}
+        if order and len(listed) < len(order):
+            raise InputError(
+                f"{sheet.path}: the categories of {name!r} repeat one, since letter case does not "
+                f"count. List each once in {option('categories')}."
+            )
+        if order or np.isnan(numbers[real]).all():
+            blank = np.array([says_unknown(word) and _key(word) not in listed for word in words])
+            unsure += [name] if blank.any() else []
+            words = np.where(blank, np.full(len(words), None), words)
         is_word = pd.notna(words)
         cells = np.where(is_word, words, numbers)
-        order = categories.get(name)
         if order is None and np.isnan(numbers[real]).all():
             order = binary_order(words[is_word])
         elif order is None and is_word.sum() <= np.sum(~np.isnan(numbers)):
@@ -51,7 +69,8 @@ def to_table(
             raise InputError(
                 f"{_place(sheet, by_row, sample, position)}: {words[sample]!r} is not a number, "
                 f"like the other values of {name!r}. Correct the cell, write NA if it is missing, "
-                f"or leave the variable out with {option('exclude')}."
+                f"order its values with {option('categories')}, or leave the variable out with "
+                f"{option('exclude')}."
             )
         if order is None:
             unordered.append(name)
@@ -65,6 +84,8 @@ def to_table(
                 f"categories of {name!r}. Add it to {option('categories')}, or correct the cell."
             )
         values[:, position], codings[name] = codes, describe_coding(order)
+    if unsure:
+        remarks.notes.append(f"{sheet.path}: 'unknown' and the like are missing in {some(unsure)}.")
     if unordered:
         remarks.drop("variable", [f"{layer}:{name}" for name in unordered], "text with no order")
         remarks.warnings.append(
@@ -96,7 +117,11 @@ def _annotation_columns(sheet: Sheet, remarks: Remarks) -> list[int]:
     if found:
         headings = [sheet.columns[column] for column in found]
         remarks.warnings.append(f"{sheet.path}: {some(headings)} hold text, so are not samples.")
-    return found
+    tests = [k for k, name in enumerate(sheet.columns) if _STATISTIC.fullmatch(key(name))]
+    if tests:
+        headings = [sheet.columns[column] for column in tests]
+        remarks.warnings.append(f"{sheet.path}: {some(headings)} are statistics, not samples.")
+    return found + tests
 
 
 def _words_by_row(sheet: Sheet, real: np.ndarray) -> dict[int, np.ndarray]:
