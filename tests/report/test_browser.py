@@ -137,3 +137,11 @@ def test_noise_says_that_there_are_no_edges(open_report, tmp_path):
     assert "No pair here is supported" in page.find("#nothing").text
     page.choose("support", "all")
     assert page.drawn()
+
+
+def test_no_pair_is_strong(open_report, tmp_path):
+    noise = pd.DataFrame(np.random.default_rng(0).normal(size=(500, 2)), columns=["NA", "1"])
+    page = open_report(analyse(tmp_path, {"noise": noise.assign(constant=1.5)}, "--direct-links"))
+    assert page.find("#nothing").text == "No pair is strong enough to draw."
+    page.search("NA")
+    assert page.find("#panel h3").text == "noise:NA"

@@ -8,7 +8,7 @@ import copulanet
 from copulanet.estimator import fit as fit_module
 from copulanet.estimator.edges import EdgeRule
 from copulanet.files import read_table, write_table
-from copulanet.report import network, selection, write_report
+from copulanet.report import core, network, selection, write_report
 
 RULE = EdgeRule(0.05, 0.3)
 
@@ -25,14 +25,14 @@ def fit():
 
 @pytest.fixture
 def small_limits(monkeypatch):
-    monkeypatch.setattr(selection, "MOST_DRAWN_PAIRS", 12)
+    monkeypatch.setattr(core, "MOST_PAIRS", 12)
     monkeypatch.setattr(selection, "MOST_LISTED_PAIRS", 80)
 
 
 @pytest.mark.parametrize("side", [7, 1024])
 def test_the_strongest_pairs_are_kept(fit, small_limits, monkeypatch, side):
     monkeypatch.setattr(fit_module, "BLOCK_SIDE", side)
-    chosen = selection.select_pairs(fit, RULE)
+    chosen = selection.select_pairs(fit, RULE, np.arange(40) >= 30)
     held = chosen.pairs.set_index(["source", "target"])
     edges = fit.edges(0.05, 0.3).sort_values("rho", key=abs, ascending=False)
     edges = edges.set_index(["source", "target"], drop=False).rename_axis([None, None])
@@ -41,19 +41,30 @@ def test_the_strongest_pairs_are_kept(fit, small_limits, monkeypatch, side):
 
     drawn = held[held["drawn"] & held["supported"]]
     assert len(drawn) == 12
-    for _, family in edges.groupby([edges["source"].str[0], edges["target"].str[0]]):
-        is_drawn = family.index.isin(drawn.index)
-        assert is_drawn[0] and (np.diff(is_drawn.astype(int)) <= 0).all()
+    assert drawn["i"].min() >= 30
+    # Each variable's strongest link to each layer goes first.
+    inner = edges[edges["source"].isin(fit.variables.index[30:])]
+    to_protein = inner[inner["source"].str.startswith("rna") & inner["target"].str.startswith("p")]
+    assert inner.index[0] in drawn.index and to_protein.index[0] in drawn.index
     for id in fit.variables.index:
         own = edges[(edges["source"] == id) | (edges["target"] == id)]
         assert own.index[:2].isin(held.index).all()
     assert drawn["ci_low"].to_numpy() == pytest.approx(edges.loc[drawn.index, "ci_low"].to_numpy())
 
 
-def test_the_drawing_has_a_limit_on_variables(fit, monkeypatch):
-    monkeypatch.setattr(selection, "MOST_DRAWN_VARIABLES", 10)
-    drawn = selection.select_pairs(fit, RULE).pairs.query("drawn and supported")
-    assert len({*drawn["i"], *drawn["j"]}) in (9, 10)
+def test_the_core_holds_the_strongest_of_each_module_and_layer(monkeypatch):
+    monkeypatch.setattr(core, "MOST_LINKED", 14)
+    monkeypatch.setattr(core, "MOST_UNLINKED", 1)
+    variables = pd.DataFrame(
+        {
+            "layer": ["rna"] * 90 + ["protein"] * 2 + ["mutation"] * 3,
+            "module": [1] * 60 + [2] * 32 + [np.nan] * 3,
+            "degree": [5] * 92 + [0] * 3,
+            "strength": [*range(92, 0, -1), 0, 0, 0],
+        }
+    )
+    kept = np.flatnonzero(core.core_variables(variables))
+    assert list(kept) == [*range(8), *range(60, 64), 90, 91, 92]
 
 
 @pytest.fixture

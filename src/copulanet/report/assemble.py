@@ -11,6 +11,7 @@ import yaml
 from copulanet.files import PathLike, write_text
 from copulanet.network.edge_files import cap_notice
 from copulanet.report import assets
+from copulanet.report.core import core_variables
 from copulanet.report.findings import findings
 from copulanet.report.network import build_network
 from copulanet.report.results import read_results
@@ -37,7 +38,7 @@ def write_report(
     `direct_links` says whether this run made them.
     """
     results = read_results(Path(folder), reproduction, direct_links, threads)
-    selection = select_pairs(results.fit, results.rule)
+    selection = select_pairs(results.fit, results.rule, core_variables(results.variables))
     scripts = assets.scripts()
     capped = results.edges["edges_in_tsv"] < results.edges["edges"]
     page = _template().render(

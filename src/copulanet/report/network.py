@@ -109,8 +109,9 @@ def _notice(selection: Selection, drawn: pd.DataFrame, only_drawn: bool) -> str:
     sentences = []
     if parts:
         sentences.append(
-            f"This network is too large to draw whole. The drawing holds its strongest part: "
-            f"{' and '.join(parts)}, taken by |rho| from each pair of layers in turn."
+            f"This network is too large to draw whole. The drawing holds its strongest part, "
+            f"{' and '.join(parts)}: the strongest links among the best connected variables of "
+            "each module."
         )
     if only_drawn:
         sentences.append("The search finds only the variables and pairs that are drawn.")

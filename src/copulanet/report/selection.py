@@ -15,13 +15,10 @@ from copulanet.estimator.edges import (
     subset,
 )
 from copulanet.estimator.fit import Fit
+from copulanet.report.core import drawn_pairs
 
-# What a browser draws without stalling. Supported and unsupported pairs each get this much.
-MOST_DRAWN_PAIRS, MOST_DRAWN_VARIABLES = 8_000, 800
 # Shared equally among the variables, so that a search finds neighbours for any of them.
 MOST_LISTED_PAIRS = 100_000
-# Later layers share one place in the drawing.
-MOST_LAYERS = 8
 
 
 @dataclass(frozen=True)
@@ -61,14 +58,15 @@ class _Strongest:
 
 
 def _join(*blocks: Block) -> Block:
+    """Keeps the columns of the last."""
     return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[-1]}
 
 
-def select_pairs(fit: Fit, rule: EdgeRule) -> Selection:
+def select_pairs(fit: Fit, rule: EdgeRule, core: np.ndarray) -> Selection:
+    """Pairs are drawn only among the variables of the mask `core`."""
     d = len(fit.variables)
     layers, names = pd.factorize(fit.variables["layer"])
-    places = np.minimum(layers, MOST_LAYERS - 1)
-    by_layers = _Strongest(2 * MOST_LAYERS**2, MOST_DRAWN_PAIRS)
+    in_core = []
     by_variable = _Strongest(d, max(MOST_LISTED_PAIRS // d, 1))
     counts = np.zeros((2, d), np.int64)
     doubtful = np.zeros(len(names), np.int64)
@@ -79,8 +77,7 @@ def select_pairs(fit: Fit, rule: EdgeRule) -> Selection:
         supported = block["supported"] = block["q_value"] <= rule.max_q
         # Any edge goes before any unsupported pair.
         block["strength"] = np.abs(block["rho"]) + 2 * supported
-        family = np.minimum(places[i], places[j]) * MOST_LAYERS + np.maximum(places[i], places[j])
-        by_layers.add(block, 2 * family + supported)
+        in_core.append(subset(block, core[i] & core[j]))
         for end in i, j:
             by_variable.add(block, end)
             counts += np.bincount(end + d * supported, minlength=2 * d).reshape(2, d)
@@ -89,7 +86,8 @@ def select_pairs(fit: Fit, rule: EdgeRule) -> Selection:
         between += int(np.count_nonzero(supported & across))
         for ends in i[~supported], j[~supported & across]:
             doubtful += np.bincount(layers[ends], minlength=len(names))
-    drawn = _join(*(_drawable(by_layers.kept, supported) for supported in (True, False)))
+    candidates = _join(*in_core)
+    drawn = _join(*(_drawable(candidates, supported, layers) for supported in (True, False)))
     return Selection(
         pairs=_describe(fit, drawn, by_variable.kept),
         supported=counts[1],
@@ -100,21 +98,17 @@ def select_pairs(fit: Fit, rule: EdgeRule) -> Selection:
     )
 
 
-def _drawable(candidates: Block, supported: bool) -> Block:
-    """Pairs of layers take turns, or the largest layer would crowd out the links between them."""
+def _drawable(candidates: Block, supported: bool, layers: np.ndarray) -> Block:
     own = subset(candidates, candidates["supported"] == supported)
-    order = np.lexsort((-own["strength"], own["rank"]))[:MOST_DRAWN_PAIRS]
-    ends = np.column_stack([own["i"][order], own["j"][order]]).ravel()
-    entrances = np.sort(np.unique(ends, return_index=True)[1])
-    if len(entrances) > MOST_DRAWN_VARIABLES:
-        order = order[: entrances[MOST_DRAWN_VARIABLES] // 2]
+    order = drawn_pairs(own["i"], own["j"], own["rho"], layers)
     return {name: values[order] for name, values in own.items()}
 
 
 def _describe(fit: Fit, drawn: Block, listed: Block) -> pd.DataFrame:
-    both = _join(drawn, listed)
-    both["drawn"] = np.arange(len(both["i"])) < len(drawn["i"])
-    both = subset(both, ~pd.DataFrame({"i": both["i"], "j": both["j"]}).duplicated().to_numpy())
+    both = _join(listed, drawn)
+    both["drawn"] = np.arange(len(both["i"])) >= len(listed["i"])
+    repeated = pd.DataFrame({"i": both["i"], "j": both["j"]}).duplicated(keep="last")
+    both = subset(both, ~repeated.to_numpy())
     marks = {name: both[name] for name in ("i", "j", "supported", "drawn")}
     table = describe_pairs(fit, both).assign(**marks)
     return table.iloc[np.lexsort((both["log10_p"], -both["strength"]))].reset_index(drop=True)

@@ -4,6 +4,7 @@
 const UNIT = 30; // Pixels to a unit of the layout, which keeps nodes 1 apart.
 const ROW = 21; // Pixels between two neighbours.
 const MOST_LABELS = 16;
+const FEW_NODES = 80; // Up to this many in view, every name that fits is written.
 const pageStyle = getComputedStyle(document.documentElement);
 const nodeSet = new vis.DataSet();
 const edgeSet = new vis.DataSet();
@@ -82,6 +83,12 @@ function fitView() {
 network.on("afterDrawing", (context) => {
   const { clientWidth: width, clientHeight: height } = byId("drawing");
   const ratio = context.canvas.width / width;
+  const inView = placed.filter((node) => {
+    const { x, y } = network.canvasToDOM(node);
+    return x > 0 && x < width && y > 0 && y < height;
+  });
+  const crowded = inView.length > FEW_NODES;
+  const room = crowded ? 24 : 2;
   const taken = [];
   context.save();
   context.setTransform(ratio, 0, 0, ratio, 0, 0);
@@ -89,7 +96,8 @@ network.on("afterDrawing", (context) => {
     font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle", lineJoin: "round",
     lineWidth: 4, strokeStyle: "#ffffffdd", fillStyle: pageStyle.getPropertyValue("--ink"),
   });
-  for (const node of placed) {
+  for (const node of inView) {
+    if (crowded && taken.length >= MOST_LABELS) break;
     const { name } = node.variable;
     const text = name.length > 24 ? `${name.slice(0, 23)}…` : name;
     const [half, gap] = [context.measureText(text).width / 2, node.size * network.getScale() + 6];
@@ -98,9 +106,11 @@ network.on("afterDrawing", (context) => {
       x += node.side * (gap + half);
     } else {
       y += gap + 2;
-      const covers = (other) => Math.abs(other.x - x) < other.half + half + 14 && Math.abs(other.y - y) < 26;
-      if (taken.length >= MOST_LABELS || x < 0 || x > width || y < 0 || y > height || taken.some(covers)) continue;
+      const covers = (other) => Math.abs(other.x - x) < other.half + half + room && Math.abs(other.y - y) < 12 + room;
+      if (taken.some(covers)) continue;
       taken.push({ x, y, half });
+    }
+    if (crowded && !node.side) {
       // A ring says which of the nodes around a name it belongs to.
       context.save();
       Object.assign(context, { lineWidth: 1.5, strokeStyle: context.fillStyle });

@@ -53,7 +53,7 @@ function listNeighbours(chosen, shown, colourBy) {
   ];
   const held = chosen.pairs.length;
   const cut = held < chosen.supported + chosen.unsupported &&
-    `This page holds ${held.toLocaleString("en")} of these pairs, its strongest among them. edges.parquet has every edge.`;
+    `This page holds ${held.toLocaleString("en")} of them, including the strongest. edges.parquet has every edge.`;
   const hidden = held > shown.length && `The filters hide ${counted(held - shown.length, "pair")}.`;
   const partial = (cell) => (data.pairs.partial ? [cell] : []);
   const rows = shown.map((pair) => tableRow("td", [
