@@ -29,6 +29,29 @@ def default_config() -> dict[str, Any]:
     return _read_yaml("config/config.yaml")
 
 
+def check_yaml(path: Path) -> None:
+    """Snakemake gives no line for bad YAML, and silently keeps the last of a repeated key."""
+    try:
+        pending = [yaml.compose(path.read_bytes(), yaml.SafeLoader)]
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not valid YAML. Correct it here:\n{error}") from None
+    walked = set()
+    while pending:
+        node = pending.pop()
+        if not isinstance(node, yaml.MappingNode) or node in walked:
+            continue
+        walked.add(node)
+        seen = set()
+        for key, value in node.value:
+            if str(key.value) in seen:
+                raise InputError(
+                    f"{path}, line {key.start_mark.line + 1}: the key {key.value!r} is repeated. "
+                    "Rename or remove one."
+                )
+            seen.add(str(key.value))
+            pending.append(value)
+
+
 def layer_keys() -> list[str]:
     return list(_read_yaml(_SCHEMA)["$defs"]["layer"]["properties"])
 

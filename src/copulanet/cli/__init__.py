@@ -1,13 +1,15 @@
 """The `copulanet` command."""
 
 import argparse
+import io
 import logging
 import os
 import sys
 from collections.abc import Sequence
 
 from copulanet.cli import arguments
-from copulanet.config import PROJECT
+from copulanet.cli.starter import CONFIG, write_starter
+from copulanet.config import PROJECT, check_yaml
 from copulanet.errors import InputError
 from copulanet.versions import __version__
 
@@ -41,13 +43,21 @@ def run_workflow(snakemake_arguments: Sequence[str]) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # The summary holds the user's names, which the terminal's encoding may lack.
+        sys.stdout.reconfigure(errors="backslashreplace")
     if argv[:1] == ["run"]:
+        try:
+            if CONFIG.is_file():
+                check_yaml(CONFIG)
+        except (InputError, OSError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            return 1
         run_workflow(argv[1:])
     options = build_parser().parse_args(argv)
     logging.basicConfig(format="Warning: %(message)s")
     # Imported late, so that --help need not load the plotting libraries.
     from copulanet.cli.analysis import analyse
-    from copulanet.cli.starter import write_starter
 
     try:
         if options.command == "init":
