@@ -46,6 +46,7 @@ def test_names_stay_text(results):
         cells = pd.read_csv(path, sep="\t", header=None, dtype=str, keep_default_na=False).stack()
         assert not cells.str.match("[=@]").any(), path
     assert "<script>" not in (results / "network.graphml").read_text()
+    assert "@a:<script>" not in (results / "report.html").read_text()
     assert [path.name for path in results.parent.iterdir()] == ["out"]
 
 
@@ -55,6 +56,14 @@ def test_tables_load_in_r(results):
     code += "cat(nrow(x), x$name[4], nrow(e), class(e$rho), class(e$boundary))"
     output = subprocess.run(["Rscript", "-e", code], cwd=results, capture_output=True, text=True)
     assert output.stdout == f"6 {NAMES[3]} 15 numeric logical"
+
+
+def test_direct_links_and_a_valid_matrix_on_request(results, table, tmp_path):
+    assert not [*results.glob("direct_links*"), *results.glob("nearest*")]
+    flags = ["--direct-links", "--nearest-correlation"]
+    assert main(["estimate", table, "-o", str(tmp_path), *flags]) == 0
+    assert (read_table(tmp_path / "direct_links.tsv")["partial_correlation"] > 0).sum() >= 5
+    assert np.linalg.eigvalsh(read_table(tmp_path / "nearest_correlation.tsv", index_col=0))[0] > 0
 
 
 def test_only_our_own_folder_is_replaced(results, table, tmp_path, capsys):

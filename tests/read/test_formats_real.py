@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose
 
 from copulanet.read.formats import read_sheet
 
@@ -19,10 +19,13 @@ ACC = ["Mutations", "RNASeq2GeneNorm", "RPPAArray", "gistict", "miRNASeqGene"]
 )
 def test_matrices_agree_with_pandas(reference_data, name, options):
     path = reference_data(name)
-    frame = pd.read_csv(path, index_col=0, float_precision="round_trip", **{"sep": "\t", **options})
+    frame = pd.read_csv(path, index_col=0, **{"sep": "\t", **options})
     sheet = read_sheet(path)
     assert (sheet.rows, sheet.text, sheet.warnings) == (list(frame.index), {}, [])
-    assert_array_equal(sheet.numbers, frame.drop(columns="Entrez_Gene_Id", errors="ignore"))
+    # pandas 2 parses floats to within a few units in the last place.
+    assert_allclose(
+        sheet.numbers, frame.drop(columns="Entrez_Gene_Id", errors="ignore"), rtol=1e-12
+    )
 
 
 def test_cbioportal_clinical_file(reference_data):

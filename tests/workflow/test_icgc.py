@@ -40,21 +40,26 @@ def test_the_bucket_gives_the_same_dataset(demo, icgc_bucket, run_workflow, tmp_
     assert len(fetched.values) <= manifest["donor"].nunique() < in_file
 
 
-def test_an_unreachable_source_stops_only_what_needs_it(
+def test_a_bare_run_finishes_all_that_needs_no_unreachable_source(
     reference_data, run_workflow, tmp_path, closed_port
 ):
     (tmp_path / "resources/paper").mkdir(parents=True)
     shutil.copyfile(reference_data("brca/data.csv"), tmp_path / "resources/paper/data.csv")
     config = configure(
-        tmp_path, icgc={"endpoint": closed_port}, ensembl={"gtf": f"{closed_port}/{GTF}"}
+        tmp_path,
+        simulations={"replicates": 2, "batches": 1},
+        icgc={"endpoint": closed_port},
+        ensembl={"gtf": f"{closed_port}/{GTF}"},
     )
-    result = run_workflow(tmp_path, "case_study", "icgc", *config, check=False)
+    result = run_workflow(tmp_path, *config, check=False)
     assert result.returncode != 0
     assert "`mirror`" in result.stdout
     assert "scripts/run demo" in result.stdout
     assert "Traceback" not in result.stdout
     assert (tmp_path / "results/paper/figures/network_copula.png").exists()
-    assert (tmp_path / "results/reproduction.tsv").exists()
+    assert (tmp_path / "results/paper/report.html").exists()
+    claims = read_table(tmp_path / "results/reproduction.tsv")["claim"]
+    assert {"Donors", "RMSE, blocks, n = 20"} <= set(claims)
 
 
 def test_the_paper_gets_genes_from_icgcs_mutations(demo, reference_data, run_workflow, tmp_path):

@@ -4,15 +4,13 @@ from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
 
-PROJECT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
-ENVIRONMENT = str(PROJECT / "envs/copulanet.yaml")
-
 # A conda environment holds the dependencies only; scripts get the package from this search path.
-if PROJECT.joinpath("src", "copulanet").is_dir():
-    sys.path.insert(0, str(PROJECT / "src"))
+CHECKOUT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1]
+if CHECKOUT.joinpath("src", "copulanet").is_dir():
+    sys.path.insert(0, str(CHECKOUT / "src"))
 
 from copulanet import __version__
-from copulanet.config import ANALYSIS_KEYS, check_config
+from copulanet.config import ANALYSIS_KEYS, PROJECT, check_config
 from copulanet.download.release import LAYER_FILES
 from copulanet.errors import InputError
 from copulanet.files import read_json
@@ -37,6 +35,7 @@ except InputError as error:
     raise WorkflowError(str(error)) from None
 
 
+ENVIRONMENT = str(PROJECT / "envs/copulanet.yaml")
 USER_DATASET = "|".join(map(re.escape, config["datasets"])) or "(?!)"
 PAPER_PROJECT = "BRCA-US"
 ICGC_FILE = "resources/icgc/release_{release}/{project}/{layer}.tsv.gz"
@@ -171,14 +170,14 @@ def simulation_outputs(wildcards):
     return [*rules.summarise_simulations.output, "results/reproduction.tsv"]
 
 
-def default_outputs(wildcards):
-    if config["datasets"]:
-        return [path for name in config["datasets"] for path in dataset_outputs(name)]
-    return [
-        *case_study_outputs(wildcards),
-        *simulation_outputs(wildcards),
-        *dataset_outputs("icgc"),
-    ]
+def outputs_of(dataset):
+    return lambda wildcards: dataset_outputs(dataset)
+
+
+def default_outputs():
+    """A function for each, so that one dataset's failure does not hide the others' jobs."""
+    built_in = [case_study_outputs, simulation_outputs, outputs_of("icgc")]
+    return [outputs_of(name) for name in config["datasets"]] or built_in
 
 
 def batch_files(study, most=None):

@@ -20,6 +20,7 @@ from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.files import read_json
 from copulanet.network import direct, nearest
 from copulanet.read.tables import read_dataset
+from copulanet.report import write_report
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, write_square_tables
 from copulanet.store.plan import Plan, check_disk, make_plan
 from copulanet.store.result import FILE_NAME, gather, load
@@ -41,16 +42,17 @@ def analyse(config: dict[str, Any], folder: Path, threads: int | None) -> str:
         nearest.check_size(len(dataset.variables))
     with replacing(folder) as scratch, threadpool_limits(threads or available_threads()):
         fit = _estimate(dataset, settings.get("margins", "calibrated"), scratch, threads)
-        with tqdm(
-            _steps(fit, config, scratch).items(), unit="step", leave=False, disable=None
-        ) as bar:
+        steps = _steps(fit, config, scratch, title=folder.absolute().name)
+        with tqdm(steps.items(), unit="step", leave=False, disable=None) as bar:
             for name, step in bar:
                 bar.set_description(name)
                 step()
     return _summary(dataset, folder)
 
 
-def _steps(fit: Fit, config: dict[str, Any], folder: Path) -> dict[str, Callable[[], None]]:
+def _steps(
+    fit: Fit, config: dict[str, Any], folder: Path, title: str
+) -> dict[str, Callable[[], None]]:
     edges, network, figures, seed = (config[key] for key in ANALYSIS_KEYS)
     steps = {
         "Edges": partial(outputs.write_evidence, fit, edges, figures["thresholds"], folder),
@@ -64,6 +66,15 @@ def _steps(fit: Fit, config: dict[str, Any], folder: Path) -> dict[str, Callable
     if network["direct_links"]:
         gamma = network["ebic_gamma"]
         steps["Direct links"] = partial(outputs.write_direct_links, fit, edges, gamma, folder)
+    steps["Report"] = partial(
+        write_report,
+        folder,
+        config["datasets"] | {key: config[key] for key in ANALYSIS_KEYS},
+        direct_links=network["direct_links"],
+        title=title,
+        seed=seed,
+        threads=fit.threads,
+    )
     return dict(steps)
 
 
@@ -107,6 +118,6 @@ def _summary(dataset: Dataset, folder: Path) -> str:
         f"(q ≤ {edges['max_q']:g} and |rho| ≥ {edges['min_abs_rho']:g}).",
         f"Modules: {modules['modules']:,}. {modules['note']}".strip(),
         *([f"Warnings: {len(dataset.warnings)}, printed above."] if dataset.warnings else []),
-        f"The results are in {folder}.",
+        f"The results are in {folder}; start with {folder / 'report.html'}.",
     ]
     return "\n".join(lines)

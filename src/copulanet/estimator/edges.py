@@ -86,7 +86,7 @@ def describe_pairs(fit: "Fit", block: Block) -> pd.DataFrame:
             "ci_high": ends[:, 1],
             **{name: block[name] for name in ("log10_p", "spearman", "kendall")},
             **_carriers(ranked, first, second),
-            "reason": REASON_OF_STATUS[block["status"]],
+            "reason": pd.Index(REASON_OF_STATUS)[block["status"]],
         }
     )
 
