@@ -3,7 +3,7 @@ usage:
   mandatory-flags:
     desc: >-
       No flag is needed. The rules call the copulanet package, so run them from a clone of the
-      repository, or install the package and use `copulanet run`. The target `demo` needs no data
+      repository, or install the package first. The target `demo` needs no data
       and no network.
     flags: ""
   software-stack-deployment:

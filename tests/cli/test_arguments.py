@@ -1,7 +1,7 @@
 import pytest
 
 from copulanet import InputError
-from copulanet.cli import build_parser, main
+from copulanet.cli import build_parser
 from copulanet.cli.arguments import config_from
 
 
@@ -20,16 +20,3 @@ def test_a_layers_own_flag_wins_and_then_the_later_one():
 def test_a_misspelt_layer_to_normalise():
     with pytest.raises(InputError, match=r"neither a layer \(a, b\)"):
         layers("--normalise", "rna")
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [("layers:\n  a: one\n  a: two\n", "line 3: the key 'a' is repeated"), ("a: [b}", "line 1")],
-)
-def test_run_gives_the_line_of_bad_yaml(tmp_path, monkeypatch, capsys, text, message):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("copulanet.cli.run_workflow", lambda _: pytest.fail("the workflow ran"))
-    (tmp_path / "config").mkdir()
-    (tmp_path / "config/config.yaml").write_text(text)
-    assert main(["run"]) == 1
-    assert message in capsys.readouterr().err

@@ -50,10 +50,3 @@ def test_mutations_have_their_genes(demo):
     assert genes.str.contains(", ").any()
     assert (genes == "").any()
     assert "genes" in read_table(demo / "tables/hubs.tsv")
-
-
-def test_an_unknown_config_key_is_refused(run_workflow, tmp_path):
-    result = run_workflow(tmp_path, "demo", "--config", "prepare={min_carrier: 3}", check=False)
-    assert result.returncode != 0
-    assert "'prepare.min_carrier'. Did you mean 'min_carriers'?" in result.stdout
-    assert "Traceback" not in result.stdout

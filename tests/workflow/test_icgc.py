@@ -73,7 +73,8 @@ def test_the_paper_gets_genes_from_icgcs_mutations(demo, reference_data, run_wor
     for path in demo.glob("raw/*.DEMO.tsv.gz"):
         text = gzip.decompress(path.read_bytes()).replace(f"{old_id}\t".encode(), b"MU17289\t")
         (mirror / path.name.replace("DEMO", "BRCA-US")).write_bytes(gzip.compress(text, 1))
-    run_workflow(tmp_path, "case_study", "icgc", "--config", f"mirror={mirror}")
+    run_workflow(tmp_path, "results/paper/estimate.h5", "--config", f"mirror={mirror}")
+    run_workflow(tmp_path, "icgc", "--config", f"mirror={mirror}")
     claims = read_table(tmp_path / "results/reproduction.tsv").set_index("claim")
     assert claims.loc["Gene of the hub MU17289", "computed"] == mutation["genes"]
     assert claims.loc["Gene of the hub MU17289", "verdict"] == "differs"

@@ -1,5 +1,6 @@
 import re
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 from snakemake.exceptions import WorkflowError
@@ -10,7 +11,7 @@ if CHECKOUT.joinpath("src", "copulanet").is_dir():
     sys.path.insert(0, str(CHECKOUT / "src"))
 
 from copulanet import __version__
-from copulanet.config import ANALYSIS_KEYS, PROJECT, check_config
+from copulanet.config import ANALYSIS_KEYS, PROJECT, check_config, check_yaml
 from copulanet.download.release import LAYER_FILES
 from copulanet.errors import InputError
 from copulanet.files import read_json
@@ -24,15 +25,27 @@ from copulanet.store.resources import memory_mb, runtime_minutes
 configfile: PROJECT / "config/config.yaml"
 
 
-if Path("config/config.yaml").exists():
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
 
-    configfile: "config/config.yaml"
+
+LOCAL_CONFIG = Path("config/config.yaml")
+with plain_errors():
+    for path in (LOCAL_CONFIG, *map(Path, workflow.overwrite_configfiles)):
+        if path.is_file() and path.suffix != ".json":
+            check_yaml(path)
+
+if LOCAL_CONFIG.exists():
+
+    configfile: LOCAL_CONFIG
 
 
-try:
+with plain_errors():
     check_config(config)
-except InputError as error:
-    raise WorkflowError(str(error)) from None
 
 
 ENVIRONMENT = str(PROJECT / "envs/copulanet.yaml")
@@ -41,9 +54,10 @@ PAPER_PROJECT = "BRCA-US"
 ICGC_FILE = "resources/icgc/release_{release}/{project}/{layer}.tsv.gz"
 GTF = Path("resources/ensembl", Path(config["ensembl"]["gtf"]).name)
 PROBE = "resources/gene_sources.json"
+# Each study's claims, and the targets that ask for them.
 CLAIM_TABLES = {
-    "case_study": "results/paper/tables/claims.tsv",
-    "simulations": "results/simulations/tables/claims.tsv",
+    "results/paper/tables/claims.tsv": ("case_study", "icgc"),
+    "results/simulations/tables/claims.tsv": ("simulations",),
 }
 DEMO_GTF = "results/demo/raw/genes.gtf.gz"
 DEMO_FILES = {
@@ -166,6 +180,16 @@ def case_study_outputs(wildcards):
     return [*dataset_outputs("paper"), *CASE_STUDY_TABLES, "results/reproduction.tsv"]
 
 
+def case_study_with_genes(wildcards):
+    """ICGC's mutations complete a case study that has been run."""
+    wanted = config["icgc"]["project"] == PAPER_PROJECT
+    return (
+        case_study_outputs(wildcards)
+        if wanted and Path("results/paper/estimate.h5").exists()
+        else []
+    )
+
+
 def simulation_outputs(wildcards):
     return [*rules.summarise_simulations.output, "results/reproduction.tsv"]
 
@@ -199,6 +223,6 @@ def is_requested(*targets):
 def claim_tables(wildcards):
     """The claims of the studies that this run makes; both, if it names neither."""
     wanted = [
-        table for target, table in CLAIM_TABLES.items() if is_requested(target)
-    ] or CLAIM_TABLES.values()
-    return CLAIM_TABLES.values() if is_requested("all", "paper") else wanted
+        table for table, targets in CLAIM_TABLES.items() if is_requested("all", "paper", *targets)
+    ]
+    return wanted or list(CLAIM_TABLES)

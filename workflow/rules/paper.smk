@@ -49,6 +49,6 @@ rule reproduction:
     conda:
         ENVIRONMENT
     params:
-        studies=list(CLAIM_TABLES.values()),
+        studies=list(CLAIM_TABLES),
     script:
         "../scripts/reproduction.py"

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 
 from copulanet.cli import arguments
-from copulanet.cli.starter import CONFIG, write_starter
-from copulanet.config import PROJECT, check_yaml
+from copulanet.cli.starter import write_starter
+from copulanet.config import PROJECT
 from copulanet.errors import InputError
 from copulanet.versions import __version__
 
@@ -47,12 +47,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The summary holds the user's names, which the terminal's encoding may lack.
         sys.stdout.reconfigure(errors="backslashreplace")
     if argv[:1] == ["run"]:
-        try:
-            if CONFIG.is_file():
-                check_yaml(CONFIG)
-        except (InputError, OSError) as error:
-            print(f"Error: {error}", file=sys.stderr)
-            return 1
         run_workflow(argv[1:])
     options = build_parser().parse_args(argv)
     logging.basicConfig(format="Warning: %(message)s")

@@ -1,5 +1,6 @@
 """The one style of all figures, and how they are saved."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -106,5 +107,7 @@ def save(figure: Figure, path: PathLike, synthetic: bool = False) -> None:
         # As the figure's title, the stamp gets room of its own from the layout.
         figure.suptitle("Synthetic data", x=0.995, ha="right", color=PALETTE[5], weight="bold")
     for suffix, metadata in _METADATA.items():
-        with atomic(f"{stem}.{suffix}") as scratch:
+        with atomic(f"{stem}.{suffix}") as scratch, warnings.catch_warnings():
+            # A letter that the font lacks is drawn as a box; the tables have the name in full.
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure.savefig(scratch, format=suffix, dpi=DPI, metadata=metadata)

@@ -182,7 +182,7 @@ def _gene_claims(variables: pd.DataFrame) -> Iterator[Claim]:
     for name, gene in HUB_GENES.items():
         claim = f"Gene of the hub {name}"
         if "genes" not in variables:
-            note = "Needs ICGC's mutations: run the targets `icgc` and `case_study` together."
+            note = "Needs the positions of ICGC's mutations: the target `icgc` checks it."
             yield Claim(claim, gene, None, note=note)
             continue
         found = variables["genes"].get(f"mutation:{name}")

@@ -10,8 +10,8 @@ import pandas as pd
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.files import PathLike
+from copulanet.prepare.cohort import TYPES
 
-TYPES = {"rna": "discrete", "protein": "continuous", "mutation": "discrete"}
 _MUTATION = re.compile(r"MU\d+")
 _REMEDY = "Delete the file and run again, with the config key `paper.url` at the authors' table."
 

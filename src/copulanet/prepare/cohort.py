@@ -8,11 +8,11 @@ import pandas as pd
 
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
-from copulanet.paper.table import TYPES
 from copulanet.prepare.expression import Expression
 from copulanet.prepare.layers import DONOR, MUTATION, Layer, no_shared_donors
 from copulanet.prepare.normalise import round_counts, size_factors
 
+TYPES = {"rna": "discrete", "protein": "continuous", "mutation": "discrete"}
 READ, TUMOURS, COHORT, SELECTED = "read", "specimens kept", "donors chosen", "variables chosen"
 # (donors, variables), where the paper gives them.
 PAPER_COUNTS: dict[str, dict[str, tuple[int, int | None]]] = {

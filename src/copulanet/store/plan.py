@@ -70,7 +70,7 @@ def check_disk(folder: PathLike, needed: int) -> None:
 
 def seconds_a_pair(samples: int, incomplete: float) -> float:
     """The time for all three coefficients, when this share of pairs has missing values."""
-    return 1e-6 * (0.5 + samples * (0.008 + 0.04 * incomplete))
+    return 1e-6 * (0.5 + samples * (0.012 + 0.03 * incomplete))
 
 
 def pack(costs: dict[tuple[int, int], float], jobs: int) -> list[list[list[int]]]:

@@ -8,20 +8,23 @@ from numba.extending import intrinsic
 
 from copulanet.estimator.kernels.cells import (
     LAST_CELL,
+    PULL,
     WEIGHT,
     X_LEVEL,
     Y_LEVEL,
     count_levels,
+    padded,
     score_product,
     tabulate,
 )
 from copulanet.estimator.kernels.jit import entry, inlined, kernel
-from copulanet.estimator.kernels.lanes import WIDTH, load, spread, total
+from copulanet.estimator.kernels.lanes import WIDTH, if_less, load, spread, store, total
 from copulanet.estimator.kernels.margins import COUNT, SCORE
 from copulanet.estimator.kernels.pairs import Scratch
 
 # A variable's bit planes hold a bit for each two samples: one is greater; they are not tied.
 GREATER, UNTIED = range(2)
+_LANE_NUMBERS = np.arange(WIDTH, dtype=float)
 
 
 @intrinsic
@@ -80,33 +83,39 @@ def _balance_from_planes(x: np.ndarray, y: np.ndarray) -> float:
     return float(untied) - 2.0 * float(discordant)
 
 
-@inlined
-def _counted_below(tree: np.ndarray, level: int) -> int:
-    count = 0
-    while level > 0:
-        count += tree[level]
-        level &= level - 1
-    return count
-
-
 @kernel
 def _balance_from_cells(keys: np.ndarray, cells: np.ndarray, size: int, y_levels: int) -> float:
-    """The same in O(n log n), with a Fenwick tree of the y levels seen at lower x."""
-    tree = keys[LAST_CELL]
-    for node in range(y_levels + 1):
-        tree[node] = 0
-    balance, seen, added = 0.0, 0, 0
+    """The same in O(n log n), with a tree that counts the y levels seen at lower x.
+
+    A node has a lane for each child, holding the count under the children before it. So a level
+    is added, or the count below it found, with one branch-free step for each tier.
+    """
+    tree, places = cells[PULL], load(_LANE_NUMBERS, (0,))
+    tiers = end = 0
+    while y_levels >> (3 * tiers):
+        keys[LAST_CELL, tiers] = end
+        end += padded((y_levels >> (3 * tiers)) + 1)
+        tiers += 1
+    # The tree runs on into the next row of `cells`, which is also working space.
+    for node in range(0, end, WIDTH):
+        store(tree, (node,), spread(0.0))
+    balance, seen, added = 0.0, 0.0, 0
     for cell in range(size):
         while keys[X_LEVEL, added] != keys[X_LEVEL, cell]:
-            node, weight = keys[Y_LEVEL, added] + 1, int(cells[WEIGHT, added])
-            while node <= y_levels:
-                tree[node] += weight
-                node += node & -node
+            weight = cells[WEIGHT, added]
+            for tier in range(tiers):
+                child = keys[Y_LEVEL, added] >> (3 * tier)
+                node = keys[LAST_CELL, tier] + (child & -WIDTH)
+                later = if_less(child & (WIDTH - 1), places, weight, 0.0)
+                store(tree, (node,), load(tree, (node,)) + later)
             seen += weight
             added += 1
-        level = np.intp(keys[Y_LEVEL, cell])
-        above = seen - _counted_below(tree, level + 1)
-        balance += cells[WEIGHT, cell] * (_counted_below(tree, level) - above)
+        level, below_and_not_above = keys[Y_LEVEL, cell], 0.0
+        for tier in range(tiers):
+            start = keys[LAST_CELL, tier]
+            below_and_not_above += tree[np.uint32(start + (level >> (3 * tier)))]
+            below_and_not_above += tree[np.uint32(start + ((level + 1) >> (3 * tier)))]
+        balance += cells[WEIGHT, cell] * (below_and_not_above - seen)
     return balance
 
 
