@@ -71,7 +71,8 @@ def test_the_case_study(reference_data):
         read_published_table(reference_data("brca/data.csv")), margins="heterocop"
     )
     valid = copulanet.nearest_correlation(fit)
-    assert valid.smallest_eigenvalue < -1
+    # From corr_nearest of statsmodels 0.15.0.
+    assert valid.distance == pytest.approx(64.1803246, abs=1e-4)
     assert np.linalg.eigvalsh(valid.matrix)[0] > 0
     np.testing.assert_array_equal(np.diag(valid.matrix), 1)
     found = copulanet.direct_links(fit)

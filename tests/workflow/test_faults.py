@@ -74,6 +74,8 @@ def test_a_rerun_does_only_what_is_missing(killed, run_workflow, tmp_path):
 def test_changed_data_never_meets_old_tiles(killed, run_workflow, tmp_path):
     run_workflow(tmp_path, "--unlock")
     expected = write_table(tmp_path, 1)
+    (tmp_path / "results/study/direct_links.tsv").write_text("from the old data")
     assert finished(run_workflow(tmp_path, ESTIMATE)).count("estimate_tiles") == 2
     np.testing.assert_allclose(copulanet.load(tmp_path / ESTIMATE).rho, expected, atol=1e-12)
     assert not killed[0].exists()
+    assert not (tmp_path / "results/study/direct_links.tsv").exists()

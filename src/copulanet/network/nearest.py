@@ -61,7 +61,11 @@ def nearest_correlation(estimate: Fit | Any) -> NearestCorrelation:
 
 def _project(target: np.ndarray) -> np.ndarray:
     """Solve the dual problem (Malick, 2004): shift the diagonal until dropping the negative
-    eigenvalues leaves ones on it."""
+    eigenvalues leaves ones on it.
+
+    statsmodels' corr_nearest gives the same, but stops at its iteration cap: 10 s against 0.3 s on
+    the case study, with a twentieth of its default cap.
+    """
     # A third of a second to import, which an estimate need not pay.
     from scipy.optimize import minimize
 
