@@ -284,5 +284,5 @@ def test_a_dataset_can_be_changed_before_and_after_its_estimate(save):
     fit = copulanet.estimate(dataset)
     expected = copulanet.estimate(dataset.values).edges()
     dataset.values.iloc[:6] = 0.0
-    fit.variables.sort_index(inplace=True)
+    fit.variables.index = fit.variables.index[::-1]
     pd.testing.assert_frame_equal(fit.edges(), expected)
