@@ -1,6 +1,5 @@
 """Fetch one file over HTTP(S): whole and verified, or not at all."""
 
-import hashlib
 import logging
 import os
 import shutil
@@ -11,6 +10,7 @@ import requests
 from urllib3.exceptions import HTTPError as TransferError
 
 from copulanet.download import retry
+from copulanet.download.integrity import digest
 from copulanet.download.retry import CHUNK_BYTES, DEMO_HINT, Failed, Refused, Unreachable, persist
 from copulanet.errors import InputError
 from copulanet.files import PathLike, atomic
@@ -119,8 +119,7 @@ def _request(url: str, connect_seconds: float, read_seconds: float) -> requests.
 
 
 def _verify(path: Path, sha256: str, source: str) -> None:
-    with path.open("rb") as file:
-        found = hashlib.file_digest(file, "sha256").hexdigest()
+    found = digest(path)
     if found != sha256.lower():
         raise InputError(
             f"{source} has the SHA-256 checksum {found}, not {sha256}: it is damaged or another "

@@ -17,6 +17,12 @@ def from_log10(exponent: np.ndarray) -> np.ndarray:
     return 10.0 ** np.where(exponent < _LAST_PLAIN_EXPONENT, squeezed, exponent)
 
 
+def families_of(block: dict[str, np.ndarray], groups: np.ndarray) -> np.ndarray:
+    """For each pair, with its variables in the groups a ≤ b: a × the number of groups + b."""
+    first, second = groups[block["i"]], groups[block["j"]]
+    return np.minimum(first, second) * (groups.max() + 1) + np.maximum(first, second)
+
+
 def _merge(tallies: list[Tally]) -> Tally:
     values, positions = np.unique(np.concatenate([own for own, _ in tallies]), return_inverse=True)
     return values, np.bincount(positions, np.concatenate([counts for _, counts in tallies]))
@@ -49,11 +55,10 @@ class Discoveries:
 
     def _families(self, block: dict[str, np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
         """Each family of tests in the block, with a mask of its pairs that have a p-value."""
-        tested, size = ~np.isnan(block["log10_p"]), self._groups.max() + 1
-        if size == 1:
+        tested = ~np.isnan(block["log10_p"])
+        if not self._groups.any():
             yield 0, tested
             return
-        first, second = self._groups[block["i"]], self._groups[block["j"]]
-        families = np.minimum(first, second) * size + np.maximum(first, second)
+        families = families_of(block, self._groups)
         for family in np.flatnonzero(np.bincount(families[tested])):
             yield int(family), tested & (families == family)

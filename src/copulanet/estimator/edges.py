@@ -66,8 +66,8 @@ def edge_tables(fit: "Fit", rule: EdgeRule, discoveries: Discoveries) -> Iterato
 
 def describe_pairs(fit: "Fit", block: Block) -> pd.DataFrame:
     """A row for each pair of a selected block with `DETAILS`. Intervals are computed only here."""
-    ids, values = fit.variables.index, fit.dataset.values.to_numpy()
-    discrete = (fit.variables["type"] == "discrete").to_numpy()
+    variables, values = fit.variables, fit.dataset.values.to_numpy()
+    ids, discrete = variables.index, (variables["type"] == "discrete").to_numpy()
     present = np.bincount(np.concatenate([block["i"], block["j"]]), minlength=len(ids)) > 0
     position = np.cumsum(present) - 1
     ranked = rank_columns(values[:, present].T)

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 import pandas as pd
 
-from copulanet.estimator.discoveries import Discoveries
+from copulanet.estimator.discoveries import Discoveries, families_of
 from copulanet.estimator.edges import EdgeRule, selected_blocks
 from copulanet.estimator.fit import Fit
 
@@ -19,8 +19,7 @@ def support_table(
     thresholds = sorted(thresholds)
     counts = np.zeros((len(thresholds), 2, len(layers) ** 2), np.int64)
     for block in selected_blocks(fit, EdgeRule(min_abs_rho=thresholds[0]), discoveries):
-        first, second = codes[block["i"]], codes[block["j"]]
-        family = np.minimum(first, second) * len(layers) + np.maximum(first, second)
+        family = families_of(block, codes)
         size, supported = np.abs(block["rho"]), block["q_value"] <= max_q
         for own, threshold in zip(counts, thresholds, strict=True):
             own[0] += np.bincount(family[size > threshold], minlength=len(layers) ** 2)

@@ -16,7 +16,7 @@ from pyensembl import Genome
 
 from copulanet.errors import DataWarning, InputError
 from copulanet.files import PathLike
-from copulanet.prepare.portal import read_columns
+from copulanet.prepare.portal import is_gzip, read_columns
 
 COLUMNS = ["id", "chromosome", "start", "end", "genes", "gene_ids"]
 
@@ -108,8 +108,7 @@ def _read_gtf(path: PathLike) -> tuple[str | None, list[Gene]]:
     """The declared build and the gene rows, which are one in forty of Ensembl's rows."""
     build, genes = None, []
     try:
-        with Path(path).open("rb") as file:
-            opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
+        opener = gzip.open if is_gzip(path) else open
         with opener(path, "rt", encoding="utf-8", errors="replace") as lines:
             for number, line in enumerate(lines, 1):
                 if line.startswith("#"):

@@ -17,14 +17,14 @@ TEXT = pa.string()
 _REMEDY = "Delete it, or replace it in the mirror folder, and run again."
 
 
-def _is_gzip(path: PathLike) -> bool:
+def is_gzip(path: PathLike) -> bool:
     with Path(path).open("rb") as file:
         return file.read(2) == b"\x1f\x8b"
 
 
 def read_batches(path: PathLike, columns: Mapping[str, pa.DataType]) -> Iterator[pa.RecordBatch]:
     try:
-        compressed = _is_gzip(path)
+        compressed = is_gzip(path)
         with gzip.open(path) if compressed else Path(path).open("rb") as file:
             header = file.readline(1 << 16).decode("utf-8-sig").rstrip("\r\n").split("\t")
         if absent := [name for name in columns if name not in header]:

@@ -5,8 +5,8 @@ from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from copulanet.estimator.kernels.intervals import Z_95
 from copulanet.estimator.pairwise import MARGINS
 from copulanet.estimator.ranks import rank_columns
 from copulanet.simulation.design import MARGINALS, RHOS, SAMPLE_SIZES, estimate_pairs, generator
@@ -15,7 +15,6 @@ from copulanet.simulation.parametric import FAMILIES, parametric_estimate
 
 PAIRS = [" × ".join(pair) for pair in combinations(MARGINALS, 2)]
 PARAMETRIC_PAIR = "NB × Normal"
-Z_95 = stats.norm.ppf(0.975)
 
 
 def replicate_pairs(seed: int, replicate: int) -> Iterator[dict[str, object]]:
