@@ -8,8 +8,8 @@ from benchmarks import latentcor
 from benchmarks.report import Row, UnavailableError, skipped
 from copulanet.estimator.pairwise import MARGINS
 from copulanet.estimator.ranks import rank_columns
-from copulanet.simulation.design import estimate_pairs, is_discrete, model
-from copulanet.simulation.multivariate import replicate_values
+from copulanet.paper.studies.design import estimate_pairs, is_discrete, model
+from copulanet.paper.studies.multivariate import replicate_values
 
 SEED = 2025
 REPLICATES = 30

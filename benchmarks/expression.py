@@ -19,8 +19,8 @@ import pyarrow.compute as pc
 
 from benchmarks.report import Row, UnavailableError, duration, skipped, usable_cores
 from benchmarks.timing import seconds
-from copulanet.prepare.demo_columns import EXPRESSION
-from copulanet.prepare.expression import read_expression
+from copulanet.icgc.demo_columns import EXPRESSION
+from copulanet.icgc.expression import read_expression
 
 GENES = 20_531
 SAMPLES = 1_218

@@ -19,7 +19,7 @@ import copulanet
 from benchmarks.report import Row, deadline, duration, skipped, speedup, usable_cores
 from benchmarks.timing import seconds
 from copulanet.files import read_json
-from copulanet.simulation.generate import draw
+from copulanet.simulation import draw
 
 GENES, SAMPLES = 20_501, 250
 MOST_SECONDS, MOST_MB = 900, 4000

@@ -14,7 +14,7 @@ from moto.s3.models import get_canned_acl, s3_backends
 from werkzeug.serving import WSGIRequestHandler, make_server
 from werkzeug.wrappers import Request, Response
 
-from copulanet.download.release import LAYER_FILES, Source
+from copulanet.icgc.download.release import LAYER_FILES, Source
 
 RELEASE = 28
 # Written out, so that the tests do not take the layout from the code that they check.

@@ -1,12 +1,12 @@
 """Gaussian copula correlation networks for mixed multi-omics data."""
 
 from copulanet.errors import DataWarning, InputError
-from copulanet.estimator.fit import Fit, estimate
 from copulanet.network.direct import direct_links
+from copulanet.network.fit import Fit, estimate
 from copulanet.network.modules import find_modules
 from copulanet.network.nearest import nearest_correlation
 from copulanet.read.tables import read_tables
-from copulanet.simulation.generate import block_matrix, simulate, sparse_matrix
+from copulanet.simulation import block_matrix, simulate, sparse_matrix
 from copulanet.store.result import load
 from copulanet.versions import __version__
 

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import copulanet
+from copulanet.analysis.outputs import write_evidence, write_modules
 from copulanet.estimator import fit as fit_module
 from copulanet.files import read_json, read_table
-from copulanet.outputs import write_evidence, write_modules
 
 SETTINGS = {"max_q": 0.05, "min_abs_rho": 0.3, "pooled": False, "max_rows": 1000}
 

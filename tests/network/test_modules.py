@@ -5,7 +5,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import copulanet
 from copulanet.network import modules
-from copulanet.simulation.design import BLOCK_RHOS, BLOCK_SIZES, model
+from copulanet.paper.studies.design import BLOCK_RHOS, BLOCK_SIZES, model
 
 BLOCKS = np.repeat(range(5), BLOCK_SIZES)
 

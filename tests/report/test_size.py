@@ -6,8 +6,8 @@ import pytest
 
 import copulanet
 from copulanet.estimator import fit as fit_module
-from copulanet.estimator.edges import EdgeRule
 from copulanet.files import read_table, write_table
+from copulanet.network.edges import EdgeRule
 from copulanet.report import core, network, selection, write_report
 
 RULE = EdgeRule(0.05, 0.3)

@@ -11,11 +11,11 @@ if CHECKOUT.joinpath("src", "copulanet").is_dir():
     sys.path.insert(0, str(CHECKOUT / "src"))
 
 from copulanet import __version__
-from copulanet.config import ANALYSIS_KEYS, PROJECT, check_config, check_yaml
-from copulanet.download.release import LAYER_FILES
+from copulanet.analysis.config import ANALYSIS_KEYS, PROJECT, check_config, check_yaml
+from copulanet.icgc.download.release import LAYER_FILES
 from copulanet.errors import InputError
 from copulanet.files import read_json
-from copulanet.prepare.cohort import only_cohort_expression
+from copulanet.icgc.cohort import only_cohort_expression
 from copulanet.read.tables import layer_settings
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, SQUARE_TABLES
 from copulanet.store.plan import Plan

@@ -1,8 +1,8 @@
 from copulanet.dataset import read_variables
 from copulanet.files import write_table
 from copulanet.hdf5 import open_stored
+from copulanet.icgc.annotate import annotate_mutations
 from copulanet.job import job
-from copulanet.prepare.annotate import annotate_mutations
 
 with job(snakemake.log[0]):
     with open_stored(snakemake.input.dataset) as file:

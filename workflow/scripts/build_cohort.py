@@ -1,8 +1,8 @@
 from copulanet.files import write_table
+from copulanet.icgc.cohort import build_cohort
+from copulanet.icgc.expression import Expression
+from copulanet.icgc.layers import read_mutations, read_proteins, read_specimens
 from copulanet.job import job
-from copulanet.prepare.cohort import build_cohort
-from copulanet.prepare.expression import Expression
-from copulanet.prepare.layers import read_mutations, read_proteins, read_specimens
 
 with job(snakemake.log[0]):
     choices = snakemake.params.choices

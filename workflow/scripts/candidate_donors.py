@@ -1,6 +1,6 @@
 from copulanet.files import write_json
+from copulanet.icgc.layers import read_mutations, read_proteins, read_specimens, shared_donors
 from copulanet.job import job
-from copulanet.prepare.layers import read_mutations, read_proteins, read_specimens, shared_donors
 
 with job(snakemake.log[0]):
     specimens = read_specimens(snakemake.input.specimen, snakemake.params.specimen_types)

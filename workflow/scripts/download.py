@@ -1,4 +1,4 @@
-from copulanet.download.http import fetch
+from copulanet.icgc.download.http import fetch
 from copulanet.job import job
 
 with job(snakemake.log[0], snakemake.threads):

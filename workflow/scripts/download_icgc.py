@@ -1,5 +1,5 @@
-from copulanet.download.release import Source, fetch_layer
 from copulanet.files import read_json
+from copulanet.icgc.download.release import Source, fetch_layer
 from copulanet.job import job
 
 with job(snakemake.log[0]):

@@ -1,7 +1,7 @@
 from pathlib import Path
 
+from copulanet.analysis.outputs import write_evidence
 from copulanet.job import job
-from copulanet.outputs import write_evidence
 from copulanet.store.genes import load_with_genes
 
 with job(snakemake.log[0], snakemake.threads):

@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from copulanet.files import write_text
+from copulanet.icgc.demo import write_demo
 from copulanet.job import job
-from copulanet.prepare.demo import write_demo
 
 with job(snakemake.log[0]):
     write_demo(Path(snakemake.output.truth).parent, snakemake.params.seed)

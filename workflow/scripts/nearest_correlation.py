@@ -1,8 +1,8 @@
 from pathlib import Path
 
 from copulanet import load
+from copulanet.analysis.outputs import write_nearest
 from copulanet.job import job
-from copulanet.outputs import write_nearest
 
 with job(snakemake.log[0], snakemake.threads):
     estimate = Path(snakemake.input.estimate)

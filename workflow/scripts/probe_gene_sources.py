@@ -1,5 +1,5 @@
-from copulanet.download import http, release
 from copulanet.files import write_json
+from copulanet.icgc.download import http, release
 from copulanet.job import job
 
 with job(snakemake.log[0]):

@@ -1,7 +1,7 @@
 from copulanet.files import read_json
+from copulanet.icgc.expression import read_expression
+from copulanet.icgc.layers import read_specimens
 from copulanet.job import job
-from copulanet.prepare.expression import read_expression
-from copulanet.prepare.layers import read_specimens
 
 with job(snakemake.log[0]):
     specimens = read_specimens(snakemake.input.specimen, snakemake.params.specimen_types)

@@ -2,8 +2,8 @@ from functools import partial
 
 from copulanet.dataset import Dataset
 from copulanet.job import job
-from copulanet.simulation import bivariate, calibration, multivariate
-from copulanet.simulation.batches import run_batch, write_batch
+from copulanet.paper.studies import bivariate, calibration, multivariate
+from copulanet.paper.studies.batches import run_batch, write_batch
 
 STUDIES = {
     "pairs": bivariate.replicate_pairs,

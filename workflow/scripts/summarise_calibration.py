@@ -2,12 +2,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from copulanet.figures.calibration import draw_coverage, draw_discoveries, draw_false_positives
 from copulanet.figures.style import save
 from copulanet.files import write_table
 from copulanet.job import job
-from copulanet.simulation import calibration
-from copulanet.simulation.batches import read_batches
+from copulanet.paper.figures.calibration import (
+    draw_coverage,
+    draw_discoveries,
+    draw_false_positives,
+)
+from copulanet.paper.studies import calibration
+from copulanet.paper.studies.batches import read_batches
 
 with job(snakemake.log[0]):
     rows = {name: read_batches(paths) for name, paths in snakemake.input.items()}

@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from copulanet.figures.simulation_gallery import write_simulation_results
 from copulanet.job import job
-from copulanet.simulation.batches import read_batches
+from copulanet.paper.figures.gallery import write_simulation_results
+from copulanet.paper.studies.batches import read_batches
 
 with job(snakemake.log[0]):
     write_simulation_results(

@@ -7,9 +7,9 @@ import os
 import sys
 from collections.abc import Sequence
 
+from copulanet.analysis.config import PROJECT
 from copulanet.cli import arguments
 from copulanet.cli.starter import write_starter
-from copulanet.config import PROJECT
 from copulanet.errors import InputError
 from copulanet.versions import __version__
 

@@ -10,15 +10,15 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from copulanet import outputs
-from copulanet.cli.folder import check_folder, replacing
-from copulanet.config import ANALYSIS_KEYS
+from copulanet.analysis import outputs
+from copulanet.analysis.config import ANALYSIS_KEYS
+from copulanet.analysis.folder import check_folder, replacing
 from copulanet.dataset import Dataset
-from copulanet.estimator.fit import Fit
 from copulanet.estimator.workers import available_threads
 from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.files import read_json
 from copulanet.network import direct, nearest
+from copulanet.network.fit import Fit
 from copulanet.read.tables import read_dataset
 from copulanet.report import write_report
 from copulanet.store.export import MOST_VARIABLES_IN_SQUARE_TABLES, write_square_tables

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from copulanet.config import check_config, default_config
+from copulanet.analysis.config import check_config, default_config
 from copulanet.errors import InputError
 from copulanet.read.tables import name_layers
 

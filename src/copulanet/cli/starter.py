@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from copulanet.config import PROJECT
+from copulanet.analysis.config import PROJECT
 from copulanet.errors import InputError
 from copulanet.files import write_text
 

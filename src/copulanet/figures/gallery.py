@@ -13,7 +13,7 @@ from copulanet.files import PathLike, write_table
 from copulanet.network.comparison import METHODS, RANK_METHODS, compare
 
 if TYPE_CHECKING:
-    from copulanet.estimator.fit import Fit
+    from copulanet.network.fit import Fit
 
 
 def write_figures_and_tables(

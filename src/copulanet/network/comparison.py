@@ -10,7 +10,7 @@ import pandas as pd
 from copulanet.network.hubs import hub_table
 
 if TYPE_CHECKING:
-    from copulanet.estimator.fit import Fit
+    from copulanet.network.fit import Fit
 
 # Each method, and the name of its coefficient in a block of pairs.
 METHODS = {"copula": "rho", "spearman": "spearman", "kendall": "kendall"}

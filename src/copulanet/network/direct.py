@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import DataWarning, InputError
-from copulanet.estimator.fit import Fit
 from copulanet.estimator.kernels.intervals import Z_95
 from copulanet.network import nearest
+from copulanet.network.fit import Fit
 
 MOST_VARIABLES = 1000
 # A pair with an interval this many times wider than the usual one, such as a pair with a rare

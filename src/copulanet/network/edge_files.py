@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from copulanet.estimator.discoveries import Discoveries
-from copulanet.estimator.edges import EdgeRule, edge_tables
-from copulanet.estimator.fit import Fit
 from copulanet.files import atomic, write_json, write_table
+from copulanet.network.edges import EdgeRule, edge_tables
+from copulanet.network.fit import Fit
 
 logger = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
-from copulanet.estimator.edges import Block, EdgeRule, count_discoveries, selected_blocks
-from copulanet.estimator.fit import Fit
+from copulanet.network.edges import Block, EdgeRule, count_discoveries, selected_blocks
+from copulanet.network.fit import Fit
 
 Edges = Callable[[], Iterable[Block]]
 

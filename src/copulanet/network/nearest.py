@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
-from copulanet.estimator.fit import Fit
+from copulanet.network.fit import Fit
 
 MOST_VARIABLES = 2000
 # Just enough that a Cholesky factor exists, also after the matrix is written with ten digits.

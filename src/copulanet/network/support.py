@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from copulanet.estimator.discoveries import Discoveries, families_of
-from copulanet.estimator.edges import EdgeRule, selected_blocks
-from copulanet.estimator.fit import Fit
+from copulanet.network.edges import EdgeRule, selected_blocks
+from copulanet.network.fit import Fit
 
 
 def support_table(

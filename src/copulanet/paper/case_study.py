@@ -11,7 +11,7 @@ from copulanet.paper.claims import Claim
 from copulanet.paper.contingency import CELLS, EXCLUSIVE, IDENTICAL, NESTED
 
 if TYPE_CHECKING:
-    from copulanet.estimator.fit import Fit
+    from copulanet.network.fit import Fit
 
 # The paper's own settings: its claims are about these, whatever the config draws.
 HUB_THRESHOLD = 0.7

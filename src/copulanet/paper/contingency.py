@@ -8,7 +8,7 @@ import pandas as pd
 from copulanet.network.comparison import is_binary
 
 if TYPE_CHECKING:
-    from copulanet.estimator.fit import Fit
+    from copulanet.network.fit import Fit
 
 # The first digit is the value of the source, which comes earlier among the dataset's columns.
 CELLS = ["n00", "n01", "n10", "n11"]

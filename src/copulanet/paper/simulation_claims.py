@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from copulanet.paper.claims import Claim
-from copulanet.simulation.design import MATRICES
-from copulanet.simulation.threshold import THRESHOLDS, exact_coefficients
+from copulanet.paper.studies.design import MATRICES
+from copulanet.paper.studies.threshold import THRESHOLDS, exact_coefficients
 
 # Fixed before any result was seen.
 RELATIVE_ERROR_TOLERANCE = 0.10

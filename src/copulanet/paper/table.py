@@ -10,7 +10,7 @@ import pandas as pd
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.files import PathLike
-from copulanet.prepare.cohort import TYPES
+from copulanet.icgc.cohort import TYPES
 
 _MUTATION = re.compile(r"MU\d+")
 _REMEDY = "Delete the file and run again, with the config key `paper.url` at the authors' table."

@@ -9,7 +9,7 @@ import pandas as pd
 
 from copulanet.errors import InputError
 from copulanet.estimator.kernels.pairs import MIN_SAMPLES
-from copulanet.prepare.normalise import round_counts, size_factors
+from copulanet.read.normalise import round_counts, size_factors
 from copulanet.read.remarks import Remarks
 from copulanet.read.sheet import option
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from copulanet.config import check_config, layer_keys
+from copulanet.analysis.config import check_config, layer_keys
 from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
-from copulanet.estimator.columns import looks_discrete, type_names
 from copulanet.estimator.ranks import rank_columns
 from copulanet.files import PathLike
 from copulanet.limits import check_size
 from copulanet.read.formats import read_sheet
+from copulanet.read.frame import looks_discrete, type_names
 from copulanet.read.orientation import orient
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.samples import by_patient, choose_samples, join_repeats, warn_of_mixed_tissues

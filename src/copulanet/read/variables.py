@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
-from copulanet.estimator.columns import binary_order, describe_coding, distinct_names, says_unknown
 from copulanet.read.formats.labels import key
+from copulanet.read.frame import binary_order, describe_coding, distinct_names, says_unknown
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sheet import Axis, Sheet, option
 

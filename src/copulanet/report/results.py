@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from copulanet.estimator.edges import EdgeRule
-from copulanet.estimator.fit import Fit
 from copulanet.files import PathLike, read_json, read_table
 from copulanet.hdf5 import open_stored
+from copulanet.network.edges import EdgeRule
+from copulanet.network.fit import Fit
 from copulanet.store.result import FILE_NAME, load
 
 # Read as text even where they look like numbers.

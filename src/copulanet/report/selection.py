@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from copulanet.estimator.edges import (
+from copulanet.network.edges import (
     DETAILS,
     Block,
     EdgeRule,
@@ -14,7 +14,7 @@ from copulanet.estimator.edges import (
     selected_blocks,
     subset,
 )
-from copulanet.estimator.fit import Fit
+from copulanet.network.fit import Fit
 from copulanet.report.core import drawn_pairs
 
 # Shared equally among the variables, so that a search finds neighbours for any of them.

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from copulanet.estimator.fit import Fit
 from copulanet.files import write_table
+from copulanet.network.fit import Fit
 
 # A square table of this many variables is about 50 MB of text.
 MOST_VARIABLES_IN_SQUARE_TABLES = 2000

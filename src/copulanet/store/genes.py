@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from copulanet.estimator.fit import Fit
 from copulanet.files import PathLike, read_table
+from copulanet.network.fit import Fit
 from copulanet.store.result import load
 
 

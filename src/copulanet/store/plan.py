@@ -9,10 +9,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from copulanet.errors import InputError
-from copulanet.estimator.fit import check_margins
 from copulanet.estimator.workers import MAX_SIDE, spans
 from copulanet.files import PathLike, read_json, write_json
 from copulanet.hdf5 import open_stored
+from copulanet.network.fit import check_margins
 from copulanet.versions import __version__
 
 # Above this many variables, coefficients are stored in single precision (to 6e-8).

@@ -11,9 +11,9 @@ import pandas as pd
 
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
-from copulanet.estimator.fit import MATRICES, Fit
 from copulanet.files import PathLike
 from copulanet.hdf5 import create_stored, open_stored
+from copulanet.network.fit import MATRICES, Fit
 from copulanet.store.plan import Plan
 from copulanet.store.tiles import Tile, stored_type
 from copulanet.versions import software_versions

@@ -8,12 +8,12 @@ import numpy as np
 
 from copulanet.errors import InputError
 from copulanet.estimator.concordance import rank_block, rank_diagonal
-from copulanet.estimator.fit import MATRICES
 from copulanet.estimator.pairwise import diagonal_of, estimate_block
 from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.workers import complete_square
 from copulanet.files import PathLike, atomic
 from copulanet.hdf5 import open_stored
+from copulanet.network.fit import MATRICES
 from copulanet.store.plan import Plan
 
 # Compact results round p-values up, by at most 0.06%, so that a tally of them stays small.

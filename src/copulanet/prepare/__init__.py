@@ -1,1 +1,0 @@
-"""From ICGC's files to a dataset."""
