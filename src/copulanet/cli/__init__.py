@@ -3,12 +3,11 @@
 import argparse
 import io
 import logging
-import os
 import sys
 from collections.abc import Sequence
 
-from copulanet.analysis.config import PROJECT
 from copulanet.cli import arguments
+from copulanet.cli.launch import run_workflow
 from copulanet.cli.starter import write_starter
 from copulanet.errors import InputError
 from copulanet.versions import __version__
@@ -32,13 +31,6 @@ def build_parser() -> argparse.ArgumentParser:
     init.add_argument("tables", nargs="*", metavar="TABLE", help="files to list in it as layers")
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
     return parser
-
-
-def run_workflow(snakemake_arguments: Sequence[str]) -> None:
-    # Of two --cores, Snakemake takes the later one.
-    command = [sys.executable, "-m", "snakemake", "--cores", "all"]
-    command += ["--snakefile", str(PROJECT / "workflow/Snakefile"), *snakemake_arguments]
-    os.execv(sys.executable, command)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
