@@ -17,7 +17,7 @@ from copulanet.files import PathLike
 
 @contextmanager
 def job(log: PathLike, threads: int = 1) -> Iterator[None]:
-    """Log to a file, hold BLAS to the allocation, and end on bad input with its message alone."""
+    """Log to a file, hold BLAS to the allocation, and end on an error with one message."""
     to_terminal = logging.StreamHandler(sys.stderr)
     to_terminal.setLevel(logging.WARNING)
     to_file = logging.FileHandler(log, mode="w", encoding="utf-8")
@@ -29,11 +29,21 @@ def job(log: PathLike, threads: int = 1) -> Iterator[None]:
     try:
         with threadpool_limits(threads):
             yield
+    except KeyboardInterrupt:
+        logger.info("Interrupted.")
+        raise SystemExit(130) from None
     except InputError as error:
         logger.error("%s", error)
         raise SystemExit(1) from None
-    except Exception:
-        logger.exception("This is a fault in copulanet; please report it with this log.")
+    except Exception as error:
+        if isinstance(error, OSError):
+            logger.error("%s", error)
+        elif isinstance(error, MemoryError):
+            logger.error("Out of memory. Give the step more, or keep fewer variables.")
+        else:
+            logger.error("%r is a fault in copulanet; please report it with %s.", error, log)
+        # Below the terminal's level: the traceback is for the log alone.
+        logger.info("Where it happened:", exc_info=True)
         raise SystemExit(1) from None
     logger.info(
         "Done in %.1f s, with at most %d MB.", time.monotonic() - start, peak_memory() / 1e6

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -123,3 +124,20 @@ def test_only_a_cancelled_job_is_done_again(local, run_workflow, tmp_path):
         ("gather", "COMPLETED"),
     ]
     assert_same_matrices(tmp_path, local)
+
+
+def test_the_launcher_keeps_a_sites_settings_and_shows_a_jobs_error(tmp_path):
+    write_study(tmp_path)
+    (tmp_path / "table.tsv").write_text("sample\ta\n")
+    (tmp_path / "slurm").mkdir()
+    (tmp_path / "slurm/config.yaml").write_text(
+        "retries: 0\ndefault-resources: {slurm_account: lab}"
+    )
+    command = [sys.executable, "-m", "copulanet", "run", PLAN, *ON_SLURM, "--profile=slurm"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    assert result.returncode == 1
+    assert result.stderr.count("table.tsv has no rows") == 1, result.stderr
+    (job,) = jobs_in(tmp_path)
+    account = ["squeue", "--noheader", "--states=all", "--format=%a", f"--jobs={job.id}"]
+    assert subprocess.check_output(account, text=True).strip() == "lab"

@@ -2,8 +2,8 @@
 executor: slurm
 
 default-resources:
-  # Your site's account and partition. Without them, the plugin guesses the account and takes the
-  # default partition.
+  # Your account and partition, unless your site's --profile gives them. Without them, the plugin
+  # guesses the account and takes the default partition.
   # slurm_account: my-account
   # slurm_partition: my-partition
 
