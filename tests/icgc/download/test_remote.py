@@ -215,7 +215,7 @@ def test_no_network_says_soon_what_to_do(bucket, out, caplog):
         deaf.bind(("127.0.0.1", 0))
         source = replace(bucket.source, endpoint=f"http://127.0.0.1:{deaf.getsockname()[1]}")
         assert not can_fetch(source, "TEST-US", "rna")
-        advice = r"cannot be reached.*exp_seq\.TEST-US\.tsv\.gz.*`mirror`.*scripts/run demo"
+        advice = r"cannot be reached.*\n(aws s3 cp .*\n){2}.*`mirror`.*scripts/run demo"
         with pytest.raises(InputError, match=advice):
             fetch(source, out)
     assert caplog.text.count("Retrying") == retry.ATTEMPTS_IF_UNREACHABLE - 1

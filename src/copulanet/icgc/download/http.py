@@ -11,7 +11,7 @@ from urllib3.exceptions import HTTPError as TransferError
 
 from copulanet.errors import InputError
 from copulanet.files import PathLike, atomic
-from copulanet.icgc.download import retry
+from copulanet.icgc.download import retry, search
 from copulanet.icgc.download.integrity import digest
 from copulanet.icgc.download.retry import (
     CHUNK_BYTES,
@@ -23,6 +23,9 @@ from copulanet.icgc.download.retry import (
 )
 
 logger = logging.getLogger(__name__)
+
+# Where the workflow keeps these downloads, under resources/.
+OWN_FOLDERS = ("paper", "ensembl")
 
 
 def fetch(
@@ -39,7 +42,7 @@ def fetch(
             source = url
             _download(url, scratch, name)
         else:
-            source = str(Path(mirror) / name)
+            source = str(_in_mirror(Path(mirror), name))
             _copy(Path(source), scratch, url)
         if sha256:
             _verify(scratch, sha256, source)
@@ -50,7 +53,7 @@ def can_fetch(url: str, mirror: PathLike | None = None) -> bool:
     """Say quickly, and without raising, whether `fetch` would find the file."""
     try:
         if mirror is not None:
-            path = Path(mirror) / _file_name(url)
+            path = _in_mirror(Path(mirror), _file_name(url))
             return path.is_file() and os.access(path, os.R_OK)
         # Not HEAD, which some servers refuse. The body is never read.
         persist(lambda: _request(url, retry.PROBE_SECONDS, retry.PROBE_SECONDS).close(), probe=True)
@@ -62,6 +65,15 @@ def can_fetch(url: str, mirror: PathLike | None = None) -> bool:
 
 def _file_name(url: str) -> str:
     return PurePosixPath(unquote(urlsplit(url).path)).name
+
+
+def _in_mirror(mirror: Path, name: str) -> Path:
+    """Where the file is, or else where it should be put."""
+    for level in search.levels(mirror):
+        for folder in level:
+            if (folder == mirror or folder.name in OWN_FOLDERS) and os.path.lexists(folder / name):
+                return folder / name
+    return mirror / name
 
 
 def _copy(source: Path, scratch: Path, url: str) -> None:

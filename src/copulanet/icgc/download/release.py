@@ -27,7 +27,7 @@ def fetch_layer(
     """Write the layer as one portal-style gzip file, and a table of what it was made from.
 
     Parts stay in `parts/` beside `destination`, so that a later call fetches only what is new.
-    `donors` restricts a download, down to the header alone; a mirror's file is taken whole.
+    `donors` restricts the parts, down to the header alone; a mirror's joined file is taken whole.
     """
     import pandas as pd
 
@@ -44,7 +44,7 @@ def fetch_layer(
     else:
         from copulanet.icgc.download import mirror
 
-        fetched = mirror.fetch(Path(source.mirror), project, layer, Path(destination))
+        fetched = mirror.fetch(source, project, layer, Path(destination), donors)
     write_table(pd.DataFrame(fetched, columns=Fetched._fields), manifest)
     logger.info("Wrote %s; %s lists its sources.", destination, manifest)
 
@@ -63,7 +63,7 @@ def can_fetch(source: Source, project: str, layer: str) -> bool:
     from copulanet.icgc.download import mirror
 
     try:
-        mirror.find(Path(source.mirror), project, layer)
-    except InputError:
+        mirror.find(source, project, layer)
+    except (InputError, OSError):
         return False
     return True

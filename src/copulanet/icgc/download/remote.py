@@ -9,7 +9,7 @@ from pathlib import Path
 from copulanet.errors import InputError
 from copulanet.icgc.download import parts
 from copulanet.icgc.download.bucket import Bucket, Entry
-from copulanet.icgc.download.layout import LAYER_FILES, LAYER_TYPES, Fetched, Source
+from copulanet.icgc.download.layout import LAYER_TYPES, Fetched, Source, manifest_rows
 from copulanet.icgc.download.retry import DEMO_HINT, Failed
 
 logger = logging.getLogger(__name__)
@@ -29,6 +29,7 @@ def fetch(
     try:
         with closing(Bucket(source.endpoint, source.bucket, transfers)) as bucket:
             donor_of = _list_parts(bucket, source, project, layer)
+            held = set(donor_of.values())
             if donors is not None:
                 wanted = set(donors)
                 donor_of = {entry: donor for entry, donor in donor_of.items() if donor in wanted}
@@ -37,18 +38,20 @@ def fetch(
             folder = destination.parent / "parts"
             copies = parts.collect(bucket, entries, folder, transfers, f"{project} {layer}")
     except Failed as error:
-        names = ", ".join(name.format(project=project) for name in LAYER_FILES.values())
+        commands = "\n".join(source.copy_commands(project, Path("icgc-mirror")))
         raise InputError(
             f"The {layer} data of {project} could not be downloaded from {_place(source)}: "
-            f"{error}. Run the same command again, which keeps the parts already fetched; or get "
-            f"{names} on a machine with a network, put them in a folder, and name the folder in "
-            f"the config key `mirror` (--config mirror=FOLDER). {DEMO_HINT}"
+            f"{error}. Run the same command again, which keeps the parts already fetched. Or, "
+            f"on a machine with a network and the AWS CLI (pip install awscli), run:\n{commands}\n"
+            f"Then bring that folder here, and name it in the config key `mirror` "
+            f"(--config mirror=icgc-mirror). {DEMO_HINT}"
         ) from error
     parts.join(copies, destination)
-    return [
+    rows = [
         Fetched(part.entry.key, donor_of.get(part.entry), part.entry.size, part.sha256)
         for part in copies
     ]
+    return manifest_rows(rows, held - set(donor_of.values()))
 
 
 def holds(source: Source, project: str) -> bool:
