@@ -1,11 +1,15 @@
 """The matrix X of an AnnData file."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+import h5py
 import numpy as np
 
 from copulanet import limits
 from copulanet.errors import InputError
+from copulanet.hdf5 import open_to_read
 from copulanet.read.formats.ids import check_ids, find_column
 from copulanet.read.formats.labels import clean
 from copulanet.read.formats.numbers import refuse_infinite
@@ -14,9 +18,7 @@ from copulanet.read.sheet import Sheet
 
 
 def read_h5ad(reading: Reading) -> Sheet:
-    import h5py
-
-    with reading.parsing("h5ad"), h5py.File(reading.path, "r") as file:
+    with reading.parsing("h5ad"), open_to_read(reading.path) as file, _supported(file):
         if not all(isinstance(file.get(name), h5py.Group) for name in ("obs", "var")):
             raise InputError(
                 f"{reading.path} is an HDF5 file, but not AnnData of version 0.7 or later. "
@@ -48,6 +50,31 @@ def read_h5ad(reading: Reading) -> Sheet:
     sheet.samples_in, sheet.evidence = "rows", "AnnData keeps samples in rows"
     refuse_infinite(sheet)
     return sheet
+
+
+@contextmanager
+def _supported(file: h5py.File) -> Iterator[None]:
+    """Tell a failure for want of a plugin, or of a later anndata, from damage."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        # anndata does not export this class.
+        if type(error).__name__ == "IORegistryError":
+            raise NotImplementedError(str(error)) from error
+        if isinstance(error, OSError) and (name := file.visititems(_absent_filter)):
+            raise NotImplementedError(f"the compression filter {name}") from error
+        raise
+
+
+def _absent_filter(_: str, item: Any) -> str | None:
+    if isinstance(item, h5py.Dataset):
+        settings = item.id.get_create_plist()
+        for code, *_rest in map(settings.get_filter, range(settings.get_nfilters())):
+            if not h5py.h5z.filter_avail(code):
+                return str(code)
+    return None
 
 
 def _labels(reading: Reading, frame: Any, column: str, count: int) -> list[str]:

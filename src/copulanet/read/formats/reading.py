@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from copulanet.errors import InputError
+from copulanet.hdf5 import is_system_failure
 from copulanet.read.sheet import ReadOptions
 
 
@@ -43,10 +44,15 @@ class Reading:
         return InputError(f"{self.path}, {self.unit} {line}: {message}")
 
     def damaged(self, kind: str, error: Exception) -> InputError:
-        reason = " ".join(str(error).split())[:150] or type(error).__name__
         return InputError(
-            f"{self.path} is a damaged or truncated {kind} file ({reason}). "
+            f"{self.path} is a damaged or truncated {kind} file ({_reason(error)}). "
             "Download or export it again."
+        )
+
+    def unsupported(self, kind: str, error: Exception) -> InputError:
+        return InputError(
+            f"{self.path} uses a feature of {kind} that cannot be read here ({_reason(error)}). "
+            "Save it again with plain columns and the default compression, or as CSV."
         )
 
     @contextmanager
@@ -54,13 +60,21 @@ class Reading:
         """The libraries of binary formats raise errors of any type on a damaged file."""
         try:
             yield
-        except (InputError, MemoryError, ImportError):
+        except (InputError, MemoryError, ImportError, Warning):
             raise
+        except NotImplementedError as error:
+            raise self.unsupported(kind, error) from error
         except Exception as error:
+            if is_system_failure(error):
+                raise
             raise self.damaged(kind, error) from error
 
     def places(self, lines: Sequence[int]) -> str:
         return f"{self.unit}{'s' * (len(lines) > 1)} {some([str(line) for line in lines])}"
+
+
+def _reason(error: Exception) -> str:
+    return " ".join(str(error).split())[:150] or type(error).__name__
 
 
 def quoted(text: str) -> str:
