@@ -81,3 +81,45 @@ def test_the_case_study(reference_data):
     assert ("rna:ESR1", "protein:ESR1") in zip(
         found.links["source"], found.links["target"], strict=True
     )
+
+
+@pytest.fixture(scope="module")
+def chain_fit():
+    place = np.arange(8)
+    frame = copulanet.simulate(0.7 ** abs(place[:, None] - place), stats.norm(), 300, seed=0)
+    return copulanet.estimate(frame)
+
+
+def test_a_sound_result_has_no_note_and_keeps_its_settings(chain_fit):
+    found = copulanet.direct_links(chain_fit, gamma=1, max_q=0.1, pooled=True)
+    assert (found.converged, found.note) == (True, "")
+    assert found.settings == {"gamma": 1, "max_q": 0.1, "pooled": True}
+
+
+@pytest.mark.parametrize(
+    ("cap", "value", "words"),
+    [
+        ("MOST_SWEEPS", 1, "lasso did not converge"),
+        ("MOST_REFIT_SWEEPS", 1, "refit did not converge"),
+        ("PATH_LENGTH", 2, "still falling"),
+    ],
+)
+def test_a_path_cut_short_is_reported(chain_fit, monkeypatch, cap, value, words):
+    monkeypatch.setattr(f"copulanet.network.direct.{cap}", value)
+    with pytest.warns(copulanet.DataWarning, match=words) as caught:
+        found = copulanet.direct_links(chain_fit)
+    assert not found.converged
+    assert [str(warning.message) for warning in caught] == [found.note]
+
+
+@pytest.mark.parametrize("function", [copulanet.nearest_correlation, copulanet.direct_links])
+def test_a_nearest_matrix_cut_short_is_reported(monkeypatch, function):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(60, 20))
+    fit = copulanet.estimate(np.where(rng.random(values.shape) < 0.5, np.nan, values))
+    assert function(fit).converged
+    monkeypatch.setattr("copulanet.network.nearest.MOST_ITERATIONS", 1)
+    with pytest.warns(copulanet.DataWarning, match="nearest valid") as caught:
+        found = function(fit)
+    assert not found.converged
+    assert [str(warning.message) for warning in caught] == [found.note]

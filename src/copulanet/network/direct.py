@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,10 +26,37 @@ REFIT_TOLERANCE, MOST_REFIT_SWEEPS = 1e-5, 100
 
 @dataclass(frozen=True)
 class DirectLinks:
-    """`links`: a row a link, with its partial correlation. `path`: a row for each penalty tried.
+    """The result of `direct_links`.
 
-    `screened_pairs` were set to 0 for want of evidence, and `distance` is how far the matrix then
-    moved to become valid.
+    Attributes
+    ----------
+    links : pandas.DataFrame
+        A row a link, strongest first: `source`, `target`, `partial_correlation` (shrunk towards 0
+        by the penalty), and the pair's marginal `rho` and `q_value`.
+    path : pandas.DataFrame
+        A row for each penalty tried: `penalty`, `links`, `ebic` and `chosen`.
+    penalty : float
+        The one chosen.
+    screened_pairs : int
+        The pairs that were set to 0 for want of evidence.
+    distance : float
+        How far the matrix then moved to become valid, in the Frobenius norm.
+    converged : bool
+        False if the nearest matrix, the lasso or a refit did not converge, or if the path ended
+        while EBIC was still falling.
+    note : str
+        Which of these happened and what follows, in plain words; empty if all is well.
+    settings : dict
+        The arguments used: `gamma`, `max_q` and `pooled`.
+
+    Examples
+    --------
+    >>> import copulanet
+    >>> from scipy import stats
+    >>> frame = copulanet.simulate([[1, 0.7], [0.7, 1]], stats.norm(), n=200, seed=1)
+    >>> found = copulanet.direct_links(copulanet.estimate(frame), gamma=1.0)
+    >>> len(found.links), found.converged, found.settings
+    (1, True, {'gamma': 1.0, 'max_q': 0.05, 'pooled': False})
     """
 
     links: pd.DataFrame
@@ -36,6 +64,9 @@ class DirectLinks:
     penalty: float
     screened_pairs: int
     distance: float
+    converged: bool = True
+    note: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 def check_size(variables: int) -> None:
@@ -45,9 +76,47 @@ def check_size(variables: int) -> None:
 def direct_links(
     fit: Fit, gamma: float = 0.5, max_q: float = 0.05, pooled: bool = False
 ) -> DirectLinks:
-    """The links that remain when all other variables are held fixed.
+    """Find the links that remain when all other variables are held fixed.
 
-    A larger `gamma`, EBIC's parameter, gives fewer. `max_q` and `pooled` say what has support.
+    The graphical lasso runs on the nearest valid matrix, and the extended BIC picks its penalty.
+
+    Parameters
+    ----------
+    fit : Fit
+        From `estimate` or `load`, with up to 1,000 variables.
+    gamma : float
+        EBIC's parameter, from 0. A larger one gives fewer links.
+    max_q : float
+        A pair with a larger q-value is set to 0 if its estimate is at ±1 or very uncertain.
+    pooled : bool
+        Take the q-values over all pairs at once, and not within each pair of layers.
+
+    Returns
+    -------
+    DirectLinks
+        The links with their partial correlations, and the path of penalties.
+
+    Raises
+    ------
+    InputError
+        If there are too many variables, or an argument is out of range.
+
+    Warns
+    -----
+    DataWarning
+        If a step did not converge. The result's `note` says the same.
+
+    Examples
+    --------
+    X1 and X3 are correlated only through X2, so they have no direct link.
+
+    >>> import copulanet
+    >>> from scipy import stats
+    >>> chain = [[1, 0.7, 0.49], [0.7, 1, 0.7], [0.49, 0.7, 1]]
+    >>> frame = copulanet.simulate(chain, stats.poisson(3), n=500, seed=1)
+    >>> links = copulanet.direct_links(copulanet.estimate(frame)).links
+    >>> sorted(zip(links["source"], links["target"]))
+    [('X1', 'X2'), ('X2', 'X3')]
     """
     check_size(len(fit.variables))
     if not gamma >= 0:
@@ -57,9 +126,11 @@ def direct_links(
     i, j = ids.get_indexer(believed["source"]), ids.get_indexer(believed["target"])
     matrix = np.eye(len(ids))
     matrix[i, j] = matrix[j, i] = believed["rho"]
-    valid = nearest.nearest_correlation(matrix)
+    valid = nearest.find_nearest(matrix)
     n = pairs["n"].median() if len(pairs) else len(fit.dataset.values)
-    precision, path = _follow_path(valid.matrix.to_numpy(), n, gamma)
+    precision, path, notes = _follow_path(valid.matrix.to_numpy(), n, gamma)
+    if note := " ".join(filter(None, [valid.note, *notes])):
+        warnings.warn(note, DataWarning, stacklevel=2)
     scale = np.sqrt(np.diag(precision))
     links = believed[["source", "target", "rho", "q_value"]].copy()
     links.insert(2, "partial_correlation", -precision[i, j] / (scale[i] * scale[j]))
@@ -70,6 +141,9 @@ def direct_links(
         float(path["penalty"][path["chosen"]].iloc[0]),
         len(pairs) - len(believed),
         valid.distance,
+        converged=not note,
+        note=note,
+        settings={"gamma": float(gamma), "max_q": float(max_q), "pooled": bool(pooled)},
     )
 
 
@@ -103,37 +177,55 @@ def lasso_precision(correlation: np.ndarray, penalty: float) -> np.ndarray | Non
 
 def _follow_path(
     correlation: np.ndarray, n: float, gamma: float
-) -> tuple[np.ndarray, pd.DataFrame]:
+) -> tuple[np.ndarray, pd.DataFrame, list[str]]:
+    """The chosen precision matrix, the path, and a sentence on each thing that went wrong."""
     d = len(correlation)
     largest = np.abs(correlation - np.eye(d)).max()
     # A touch of the identity keeps a perfect correlation from being infinitely likely.
     scored = (n * correlation + np.eye(d)) / (n + 1)
     best, least, worse = np.eye(d), 0.0, 0
     rows = [(largest, 0, least)]
+    notes, unsettled = [], 0
     for penalty in largest * PATH_FACTOR ** np.arange(1, PATH_LENGTH if largest else 1):
         precision = lasso_precision(correlation, penalty)
         if precision is None:
-            message = f"The graphical lasso did not converge at the penalty {penalty:.3g}, so "
-            warnings.warn(message + "only larger ones were compared.", DataWarning, stacklevel=3)
+            notes.append(
+                f"The graphical lasso did not converge at the penalty {penalty:.3g}, so only "
+                "larger ones were compared, and links may be missing."
+            )
             break
         linked = (precision != 0) & ~np.eye(d, dtype=bool)
         links = int(linked.sum()) // 2
-        ebic = n * _refitted_log_determinant(scored, linked)
-        ebic += links * (math.log(n) + 4 * gamma * math.log(d))
+        log_determinant, settled = _refitted_log_determinant(scored, linked)
+        unsettled += not settled
+        ebic = n * log_determinant + links * (math.log(n) + 4 * gamma * math.log(d))
         rows.append((penalty, links, ebic))
         # Of equal graphs the later is kept, since it is shrunk less.
         if ebic <= least:
             best, least, worse = precision, ebic, 0
         elif (worse := worse + 1) == PATIENCE:
             break
+    else:
+        # An unchanged graph has an unchanged score, so a path may well end on a level stretch.
+        if len(rows) > 1 and rows[-1][2] == least and rows[-1][1] > rows[-2][1]:
+            notes.append(
+                f"EBIC was still falling at the smallest penalty tried, {rows[-1][0]:.3g}, so "
+                "weak links may be missing."
+            )
+    if unsettled:
+        notes.append(
+            f"The unpenalised refit did not converge for {unsettled} of the {len(rows) - 1} graphs "
+            "compared, so their EBIC is approximate, and another penalty may be better."
+        )
     path = pd.DataFrame(rows, columns=["penalty", "links", "ebic"])
-    return best, path.assign(chosen=path.index == path["ebic"][::-1].idxmin())
+    return best, path.assign(chosen=path.index == path["ebic"][::-1].idxmin()), notes
 
 
-def _refitted_log_determinant(correlation: np.ndarray, linked: np.ndarray) -> float:
+def _refitted_log_determinant(correlation: np.ndarray, linked: np.ndarray) -> tuple[float, bool]:
     """Of the unpenalised fit on this graph, which EBIC is defined by (Foygel and Drton, 2010).
 
     Scoring the shrunken estimate instead rewards small penalties, and doubles the links of a chain.
+    Also returns whether the fit converged.
     """
     fitted = correlation.copy()
     neighbours = [np.flatnonzero(row) for row in linked]
@@ -143,6 +235,6 @@ def _refitted_log_determinant(correlation: np.ndarray, linked: np.ndarray) -> fl
             weights = np.linalg.solve(fitted[np.ix_(others, others)], correlation[others, j])
             fitted[j] = fitted[:, j] = weights @ fitted[others]
             fitted[j, j] = 1
-        if np.abs(fitted - before).max() < REFIT_TOLERANCE:
+        if settled := bool(np.abs(fitted - before).max() < REFIT_TOLERANCE):
             break
-    return float(np.linalg.slogdet(fitted)[1])
+    return float(np.linalg.slogdet(fitted)[1]), settled
