@@ -16,11 +16,41 @@ MOST_TABULATED_VALUES = 100_000
 
 
 def simulate(correlation: Any, marginals: Any, n: int, seed: Seed = None) -> pd.DataFrame:
-    """Draw n samples whose latent variables have the given correlation matrix.
+    """Draw synthetic samples whose latent variables have the given correlation matrix.
 
-    marginals: frozen `scipy.stats` distributions, such as `stats.nbinom(1, 0.5)`: one for all
-        variables, a sequence, or a mapping from variable name.
-    Columns take their names from the matrix's labels, or else from the mapping.
+    Parameters
+    ----------
+    correlation : array-like or pandas.DataFrame
+        A positive semidefinite matrix with a diagonal of 1.
+    marginals : distribution, sequence or mapping
+        Frozen `scipy.stats` distributions, such as `stats.nbinom(1, 0.5)`: one for all variables,
+        one each in order, or a mapping from variable name.
+    n : int
+        The number of samples.
+    seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        The same seed gives the same samples.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Samples × variables. The columns are named by the matrix's labels, or else by the mapping,
+        or else X1, X2 and so on.
+
+    Raises
+    ------
+    InputError
+        If no data can have this matrix, or a variable has no valid distribution.
+
+    Examples
+    --------
+    >>> import copulanet
+    >>> from scipy import stats
+    >>> marginals = {"protein": stats.norm(), "mutation": stats.bernoulli(0.3)}
+    >>> frame = copulanet.simulate([[1, 0.6], [0.6, 1]], marginals, n=5000, seed=1)
+    >>> frame.shape
+    (5000, 2)
+    >>> print(copulanet.estimate(frame).rho.loc["protein", "mutation"].round(1))
+    0.6
     """
     factor = latent_factor(correlation)
     d = len(factor)
@@ -99,7 +129,34 @@ def _quantiles(marginal: Any, uniform: np.ndarray) -> np.ndarray:
 
 
 def block_matrix(sizes: Sequence[int], correlations: Sequence[float]) -> np.ndarray:
-    """Independent blocks of the given sizes, each with one correlation throughout."""
+    """Build a correlation matrix of independent blocks, each with one correlation throughout.
+
+    Parameters
+    ----------
+    sizes : sequence of int
+        The number of variables in each block.
+    correlations : sequence of float
+        One a block, from -1/(size - 1) to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        A square matrix with `sum(sizes)` rows, for `simulate`.
+
+    Raises
+    ------
+    InputError
+        If the lengths differ, or no block of that size can have that correlation.
+
+    Examples
+    --------
+    >>> import copulanet
+    >>> copulanet.block_matrix([2, 2], [0.8, -0.3])
+    array([[ 1. ,  0.8,  0. ,  0. ],
+           [ 0.8,  1. ,  0. ,  0. ],
+           [ 0. ,  0. ,  1. , -0.3],
+           [ 0. ,  0. , -0.3,  1. ]])
+    """
     if len(sizes) != len(correlations) or not len(sizes):
         raise InputError(f"{len(sizes)} sizes and {len(correlations)} correlations: give one each.")
     for size, rho in zip(sizes, correlations, strict=True):
@@ -117,10 +174,38 @@ def block_matrix(sizes: Sequence[int], correlations: Sequence[float]) -> np.ndar
 
 
 def sparse_matrix(d: int, sparsity: float, seed: Seed = None) -> np.ndarray:
-    """A random correlation matrix in which about this share of the pairs is independent.
+    """Draw a correlation matrix in which about this share of the pairs is independent.
 
     It is the paper's Algorithm 1, with ones on the triangular factor's diagonal, and with as many
     of the factor's coefficients set to zero as brings the result nearest to `sparsity`.
+
+    Parameters
+    ----------
+    d : int
+        The number of variables, from 2.
+    sparsity : float
+        The share of the pairs whose correlation is 0, from 0 to 1.
+    seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        The same seed gives the same matrix.
+
+    Returns
+    -------
+    numpy.ndarray
+        A positive definite d × d matrix with no negative entry, for `simulate`.
+
+    Raises
+    ------
+    InputError
+        If `d` or `sparsity` is out of range.
+
+    Examples
+    --------
+    >>> import copulanet
+    >>> matrix = copulanet.sparse_matrix(30, 0.8, seed=1)
+    >>> matrix.shape
+    (30, 30)
+    >>> round(int((matrix == 0).sum()) / (30 * 29), 1)
+    0.8
     """
     if d < 2 or not 0 <= sparsity <= 1:
         raise InputError(f"d is {d} and sparsity {sparsity}. Give d ≥ 2 and a share from 0 to 1.")
