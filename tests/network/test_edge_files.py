@@ -63,8 +63,8 @@ def test_no_edges(fit, tmp_path):
     assert "ci_low" in pd.read_parquet(tmp_path / "edges.parquet")
 
 
-@pytest.mark.parametrize("name", ["edges.parquet", "network.graphml"])
-def test_a_full_disk_is_named(fit, tmp_path, name):
+def test_a_full_disk_is_named(fit, tmp_path):
+    name = "edges.parquet"
     write_all(fit, SETTINGS, [0.3], tmp_path)
     size, limits = (tmp_path / name).stat().st_size, resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (size - 10, limits[1]))

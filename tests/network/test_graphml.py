@@ -1,4 +1,5 @@
 import itertools
+import resource
 
 import igraph
 import networkx as nx
@@ -6,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from copulanet import InputError
 from copulanet.network.graphml import write_graphml
 
 IDS = ["rna:ESR1", "a, b", "<b>\"x\" 'y'</b>]]>", " β 🧬 ", "t\tn\nr\r", "inf", "R&D &amp;"]
@@ -53,3 +55,16 @@ def test_odd_networks_stay_readable(tmp_path, ids, expected):
 def test_a_p_value_that_all_but_underflows_is_zero(tmp_path):
     path = write(tmp_path / "g", ["a", "b"], p_value=[1e-320])
     assert igraph.Graph.Read_GraphML(path).es["p_value"] == [0]
+
+
+def test_a_full_disk_is_named_and_the_earlier_file_stays(tmp_path):
+    path = tmp_path / "network.graphml"
+    write(path, IDS)
+    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) - 10, limits[1]))
+    try:
+        with pytest.raises(InputError, match=r"network\.graphml: the disk is full"):
+            write(path, IDS)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert path.read_bytes() == before
