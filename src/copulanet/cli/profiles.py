@@ -29,7 +29,10 @@ def with_profiles(arguments: Sequence[str], shipped: Path) -> list[str]:
     defaults = []
     if chosen and sites and chosen.is_relative_to(shipped):
         files = [chosen, *sites]
-        defaults += [f"--profile={file}" for file in files]
+        defaults.append(f"--profile={chosen}")
+        # That flag switches SNAKEMAKE_PROFILE off.
+        if not any(flag.startswith("--profile") for flag in flags):
+            defaults += [f"--profile={site}" for site in sites]
         # The site's must not bring a run that was sent to the cluster back to the login node.
         if executor := _read(chosen).get("executor"):
             defaults.append(f"--executor={executor}")
