@@ -14,7 +14,7 @@ from benchmarks import workloads
 from benchmarks.report import Row, per_pair
 from copulanet.dataset import Dataset
 from copulanet.job import peak_memory
-from copulanet.store.plan import make_plan
+from copulanet.store.planning import make_plan
 from copulanet.store.tiles import write_tiles
 
 # Multiples of the case study's variables and samples.

@@ -1,10 +1,4 @@
-# The defaults. README.md, beside this file, describes every key.
-
-# A folder that holds the downloads by file name, for machines with no network.
-mirror: null
-
-# Seeds everything that is random, network layouts included.
-seed: 2025
+# The defaults. Written by scripts/describe-settings.
 
 # Your own tables. If any are listed, they are what a bare run builds, into results/<name>/.
 datasets: {}
@@ -15,62 +9,96 @@ datasets: {}
 #      mutation: { file: data/calls.maf, min_carriers: 3 }
 #    match: tcga
 
-# The authors' preprocessed breast-cancer table.
+# Seeds all that is random.
+seed: 2025
+
+edges:
+  # An edge's largest q-value.
+  max_q: 0.05
+  # An edge's least |rho|.
+  min_abs_rho: 0.3
+  # Correct all pairs as one family, not each pair of layers alone.
+  pooled: false
+  # The cap on edges.tsv and network.graphml.
+  max_rows: 250000
+
+network:
+  # Of the modules; higher gives smaller ones.
+  resolution: 1
+  # Also write the nearest valid correlation matrix.
+  nearest_correlation: false
+  # Also run the graphical lasso.
+  direct_links: false
+  # Higher gives fewer direct links.
+  ebic_gamma: 0.5
+
+figures:
+  # A network is drawn for each, by the paper's rule.
+  thresholds: [0.3, 0.5, 0.7, 0.9]
+  # The paper's hubs have links above this rho.
+  hub_threshold: 0.7
+  # The paper's hubs have more links than this.
+  hub_degree: 10
+
+# A folder that holds the downloads, for machines with no network.
+mirror: null
+
+tiles:
+  # Variables along a tile's side; null sizes it from the data.
+  size: null
+  # The most jobs that share the tiles.
+  max_jobs: 64
+
 paper:
-  url: https://raw.githubusercontent.com/ekaterinatomilina/Supplementary-material-for-Multi-omics-network-inference-with-a-Gaussian-copula-model/4b09667fc2150af6a499346993727d7209123c0f/data.csv
-  sha256: bc15816d8ee568076fab692fc975cccb7be8ea08aeba129de9927afa910ffe24
-  margins: heterocop
+  # Where the authors' table is.
+  url: "https://raw.githubusercontent.com/ekaterinatomilina/Supplementary-material-for-Multi-omics-network-inference-with-a-Gaussian-copula-model/4b09667fc2150af6a499346993727d7209123c0f/data.csv"
+  # Its checksum.
+  sha256: "bc15816d8ee568076fab692fc975cccb7be8ea08aeba129de9927afa910ffe24"
+  # As for a dataset of your own.
+  margins: "heterocop"
 
-# The case study rebuilt from ICGC's open release.
 icgc:
-  project: BRCA-US
+  # A project code.
+  project: "BRCA-US"
+  # Of ICGC's data.
   release: 28
-  endpoint: https://object.genomeinformatics.org
-  bucket: icgc25k-open
-  transfers: 8 # parallel downloads
-  margins: heterocop
+  # The S3 server.
+  endpoint: "https://object.genomeinformatics.org"
+  # The open bucket on it.
+  bucket: "icgc25k-open"
+  # Parallel downloads.
+  transfers: 8
+  # As for a dataset of your own.
+  margins: "heterocop"
 
-# Genes by position. The build must be the mutations' own: GRCh37 for release 28.
 ensembl:
-  gtf: https://ftp.ensembl.org/pub/release-75/gtf/homo_sapiens/Homo_sapiens.GRCh37.75.gtf.gz
+  # The genes; its genome build must be the mutations'.
+  gtf: "https://ftp.ensembl.org/pub/release-75/gtf/homo_sapiens/Homo_sapiens.GRCh37.75.gtf.gz"
 
-# From ICGC's files to a dataset, for `icgc` and `demo`.
 prepare:
-  specimen_types: [Primary tumour, Recurrent tumour, Metastatic tumour] # matched at the start
-  replicates: mean # or median: how a donor's samples are joined
-  normalise: deseq2 # or poscounts, none
-  size_factors_from: cohort # or all, which downloads every donor's expression
-  rounding: up # or nearest, none
-  donors: common # or all: keep donors who lack a layer
-  genes: common # or all: keep genes that only RNA or only protein has
+  # A specimen is kept if its type starts with one of these.
+  specimen_types: ["Primary tumour", "Recurrent tumour", "Metastatic tumour"]
+  # How a donor's samples are joined.
+  replicates: "mean"
+  # As for a layer.
+  normalise: "deseq2"
+  # all downloads every donor's expression.
+  size_factors_from: "cohort"
+  # As for a layer.
+  rounding: "up"
+  # all keeps donors who lack a layer.
+  donors: "common"
+  # all keeps genes that only RNA or only protein has.
+  genes: "common"
+  # As for a layer.
   min_carriers: 2
 
 demo:
-  margins: calibrated
+  # As for a dataset of your own.
+  margins: "calibrated"
 
 simulations:
+  # For simulations and calibration.
   replicates: 500
-  batches: 8 # jobs for each study; the results do not depend on it
-
-tiles:
-  size: null # variables along a tile's side; null sizes it from the data
-  max_jobs: 64
-
-# The pairs that count as edges.
-edges:
-  max_q: 0.05
-  min_abs_rho: 0.3
-  pooled: false # true corrects all pairs as one family, not each pair of layers alone
-  max_rows: 250000 # in edges.tsv and network.graphml; edges.parquet has every edge
-
-network:
-  resolution: 1 # of the modules; higher gives smaller ones
-  nearest_correlation: false # true also writes the nearest valid correlation matrix
-  direct_links: false # true also runs the graphical lasso
-  ebic_gamma: 0.5 # higher gives fewer direct links
-
-# The paper's rule: an edge wherever the coefficient passes a threshold.
-figures:
-  thresholds: [0.3, 0.5, 0.7, 0.9]
-  hub_threshold: 0.7
-  hub_degree: 10
+  # Jobs for each study; the results do not depend on it.
+  batches: 8

@@ -8,9 +8,15 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.select import Select
 
+from copulanet import load
+from copulanet.files import read_json
 from copulanet.report import write_report
 
 AWKWARD_NAMES = ["<script>", "</script><img src=x onerror=alert(1)>", "<!-- {{ 7*7 }} & é"]
+
+
+def rewrite_report(folder, **settings):
+    write_report(load(folder), folder, read_json(folder / "settings.json") | settings, "")
 
 
 def analyse(folder, layers, *flags):
@@ -22,7 +28,7 @@ def analyse(folder, layers, *flags):
     command = [sys.executable, "-m", "copulanet", "estimate", *tables, "-o", "out", *flags]
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    write_report(folder / "out", {"file": AWKWARD_NAMES[1]}, direct_links="--direct-links" in flags)
+    rewrite_report(folder / "out", file=AWKWARD_NAMES[1])
     return folder / "out"
 
 

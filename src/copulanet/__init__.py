@@ -1,27 +1,50 @@
 """Gaussian copula correlation networks for mixed multi-omics data."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from copulanet.errors import DataWarning, InputError
-from copulanet.network.direct import direct_links
-from copulanet.network.fit import Fit, estimate
-from copulanet.network.modules import find_modules
-from copulanet.network.nearest import nearest_correlation
-from copulanet.read.tables import read_tables
-from copulanet.simulation import block_matrix, simulate, sparse_matrix
-from copulanet.store.result import load
 from copulanet.versions import __version__
 
-__all__ = [
-    "DataWarning",
-    "Fit",
-    "InputError",
-    "__version__",
-    "block_matrix",
-    "direct_links",
-    "estimate",
-    "find_modules",
-    "load",
-    "nearest_correlation",
-    "read_tables",
-    "simulate",
-    "sparse_matrix",
-]
+if TYPE_CHECKING:
+    from copulanet.analysis.estimate import estimate as estimate
+    from copulanet.analysis.run import analyse as analyse
+    from copulanet.dataset import Dataset as Dataset
+    from copulanet.network.direct import DirectLinks as DirectLinks
+    from copulanet.network.direct import direct_links as direct_links
+    from copulanet.network.fit import Fit as Fit
+    from copulanet.network.fit import load as load
+    from copulanet.network.modules import Modules as Modules
+    from copulanet.network.modules import find_modules as find_modules
+    from copulanet.network.nearest import NearestCorrelation as NearestCorrelation
+    from copulanet.network.nearest import nearest_correlation as nearest_correlation
+    from copulanet.read.tables import read_tables as read_tables
+    from copulanet.simulation import block_matrix as block_matrix
+    from copulanet.simulation import simulate as simulate
+    from copulanet.simulation import sparse_matrix as sparse_matrix
+
+# Imported at first use, so that the Snakefile can be read where only Snakemake is installed.
+_PUBLIC = {
+    "analysis.estimate": ["estimate"],
+    "analysis.run": ["analyse"],
+    "dataset": ["Dataset"],
+    "network.direct": ["DirectLinks", "direct_links"],
+    "network.fit": ["Fit", "load"],
+    "network.modules": ["Modules", "find_modules"],
+    "network.nearest": ["NearestCorrelation", "nearest_correlation"],
+    "read.tables": ["read_tables"],
+    "simulation": ["block_matrix", "simulate", "sparse_matrix"],
+}
+_HOME = {name: module for module, names in _PUBLIC.items() for name in names}
+__all__ = ["DataWarning", "InputError", "__version__"]
+__all__ += sorted(_HOME)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'copulanet' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"copulanet.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

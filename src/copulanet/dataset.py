@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import h5py
 import numpy as np
 import pandas as pd
 
+from copulanet.errors import InputError
 from copulanet.files import PathLike
 from copulanet.hdf5 import create_stored, open_stored
 
@@ -43,6 +44,21 @@ class Dataset:
         )
         values = pd.concat([table.astype(float) for table in layers.values()], axis=1)
         return cls(values.set_axis(variables.index, axis=1), variables)
+
+    @property
+    def discrete(self) -> np.ndarray:
+        return (self.variables["type"] == "discrete").to_numpy()
+
+    def with_text_ids(self) -> "Dataset":
+        """Files hold ids as text; a frame's columns may be numbers, or pairs of layer and name."""
+        ids = self.variables.index
+        if ids.nlevels > 1:
+            ids = self.variables["layer"] + ":" + self.variables["name"]
+        ids = pd.Index([str(own) for own in ids], name="id")
+        if ids.has_duplicates:
+            raise InputError(f"Two columns read {ids[ids.duplicated()][0]!r} as text. Rename one.")
+        values, variables = self.values.set_axis(ids, axis=1), self.variables.set_axis(ids)
+        return replace(self, values=values, variables=variables)
 
     def save(self, path: PathLike) -> None:
         with create_stored(path) as (file, _):

@@ -1,4 +1,6 @@
-"""Atomic writes, and tables whose text stays text."""
+"""Atomic writes, and tables whose text stays text. The Snakefile imports this, so pandas waits."""
+
+from __future__ import annotations
 
 import errno
 import json
@@ -7,11 +9,12 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from copulanet.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PathLike = str | Path
 
@@ -41,7 +44,8 @@ def atomic(path: PathLike) -> Iterator[Path]:
 
 def write_text(text: str, path: PathLike) -> None:
     with atomic(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        # A file name that is not UTF-8 reaches us with characters that cannot be written.
+        scratch.write_text(text, encoding="utf-8", errors="replace")
 
 
 def write_json(content: Any, path: PathLike) -> None:
@@ -65,7 +69,7 @@ def _from_text(cell: Any) -> Any:
 def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
     table = table.rename(columns=change)
     for position, dtype in enumerate(table.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
+        if dtype.kind not in "biuf":
             table.isetitem(position, table.iloc[:, position].map(change, na_action="ignore"))
     return table
 
@@ -75,7 +79,7 @@ def write_table(table: pd.DataFrame, path: PathLike, index: bool = False) -> Non
     flat = table.reset_index(allow_duplicates=True) if index else table
     flat = _map_text(flat, as_text)
     for position, dtype in enumerate(flat.dtypes):
-        if pd.api.types.is_bool_dtype(dtype):
+        if dtype.kind == "b":
             # R and pandas both read this spelling as a truth value.
             flat.isetitem(position, flat.iloc[:, position].map({True: "TRUE", False: "FALSE"}))
     with atomic(path) as scratch:
@@ -86,5 +90,7 @@ def write_table(table: pd.DataFrame, path: PathLike, index: bool = False) -> Non
 
 def read_table(path: PathLike, **options: Any) -> pd.DataFrame:
     """Read back a table from `write_table`."""
+    import pandas as pd
+
     table = pd.read_csv(path, sep="\t", na_values=["NA"], keep_default_na=False, **options)
     return _map_text(table, _from_text)

@@ -7,6 +7,21 @@ MOST_SAMPLES = 1_000_000
 MOST_CELLS = 1_000_000_000
 # `estimate` holds its matrices in memory, at 21 bytes a cell.
 MOST_VARIABLES_IN_MEMORY = 25_000
+# A square table of this many variables is about 50 MB of text.
+MOST_IN_SQUARE_TABLES = 2000
+MOST_FOR_NEAREST = 2000
+MOST_FOR_DIRECT_LINKS = 1000
+# What one side of a tile may hold in tables.
+SIDE_BYTES = 2**28
+
+
+def check_variables(what: str, count: int, most: int) -> None:
+    if count > most:
+        raise InputError(
+            f"{what} can be computed for up to {most:,} variables, and there are {count:,}. Select "
+            "fewer: --top (config key `top`) keeps the most variable of a layer, and modules.tsv "
+            "shows which belong together."
+        )
 
 
 def check_size(where: str, rows: int, columns: int) -> None:

@@ -2,12 +2,12 @@ import pytest
 
 from copulanet import InputError
 from copulanet.cli import build_parser
-from copulanet.cli.arguments import config_from
+from copulanet.cli.arguments import settings_from
 
 
 def layers(*flags):
     options = build_parser().parse_args(["estimate", "a.tsv", "b.tsv", "-o", "out", *flags])
-    return config_from(options)["datasets"]["tables"]["layers"]
+    return settings_from(options)["layers"]
 
 
 def test_a_layers_own_flag_wins_and_then_the_later_one():

@@ -7,8 +7,8 @@ import reference
 from scipy import optimize, stats
 
 import copulanet
-from copulanet.estimator import fit as fit_module
 from copulanet.paper.table import read_published_table
+from copulanet.store import pairs as pairs_module
 
 C, D = "continuous", "discrete"
 
@@ -77,7 +77,7 @@ def layered():
 @pytest.mark.parametrize("pooled", [False, True])
 @pytest.mark.parametrize("side", [5, 1024])
 def test_q_values_equal_scipys(layered, monkeypatch, pooled, side):
-    monkeypatch.setattr(fit_module, "BLOCK_SIDE", side)
+    monkeypatch.setattr(pairs_module, "BLOCK_SIDE", side)
     fit = copulanet.estimate(layered)
     edges = fit.edges(pooled=pooled)
     assert edges["q_value"].isna().sum() == edges["ci_low"].isna().sum() == 23

@@ -7,21 +7,22 @@ import pytest
 from scipy import stats
 
 import copulanet
-from copulanet.analysis.outputs import write_evidence, write_modules
-from copulanet.estimator import fit as fit_module
+from copulanet.analysis.settings import DEFAULT
+from copulanet.analysis.steps import STEPS
 from copulanet.files import read_json, read_table
+from copulanet.store import pairs as pairs_module
 
 SETTINGS = {"max_q": 0.05, "min_abs_rho": 0.3, "pooled": False, "max_rows": 1000}
 
 
 def write_all(fit, settings, thresholds, folder):
-    write_evidence(fit, settings, thresholds, folder)
-    write_modules(fit, settings, 1, 0, folder)
+    for step in "edges", "modules":
+        STEPS[step].run(fit, folder, DEFAULT | settings | {"thresholds": thresholds})
 
 
 @pytest.fixture
 def fit(monkeypatch):
-    monkeypatch.setattr(fit_module, "BLOCK_SIDE", 4)
+    monkeypatch.setattr(pairs_module, "BLOCK_SIDE", 4)
     marginals = [stats.norm(), stats.bernoulli(0.3)] * 8
     frame = copulanet.simulate(copulanet.block_matrix([10, 6], [0.6, 0]), marginals, 100, seed=0)
     return copulanet.estimate(frame.rename(columns={"X1": "=1+1", "X2": "<script>&"}))

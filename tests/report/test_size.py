@@ -3,12 +3,13 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from report_page import rewrite_report
 
 import copulanet
-from copulanet.estimator import fit as fit_module
 from copulanet.files import read_table, write_table
 from copulanet.network.edges import EdgeRule
-from copulanet.report import core, network, selection, write_report
+from copulanet.report import core, network, selection
+from copulanet.store import pairs as pairs_module
 
 RULE = EdgeRule(0.05, 0.3)
 
@@ -31,7 +32,7 @@ def small_limits(monkeypatch):
 
 @pytest.mark.parametrize("side", [7, 1024])
 def test_the_strongest_pairs_are_kept(fit, small_limits, monkeypatch, side):
-    monkeypatch.setattr(fit_module, "BLOCK_SIDE", side)
+    monkeypatch.setattr(pairs_module, "BLOCK_SIDE", side)
     chosen = selection.select_pairs(fit, RULE, np.arange(40) >= 30)
     held = chosen.pairs.set_index(["source", "target"])
     edges = fit.edges(0.05, 0.3).sort_values("rho", key=abs, ascending=False)
@@ -75,7 +76,7 @@ def copy(study, tmp_path):
 @pytest.mark.parametrize(("room", "search"), [(10**6, "every variable"), (0, "only the")])
 def test_a_large_network_says_so(copy, small_limits, monkeypatch, open_report, room, search):
     monkeypatch.setattr(network, "MOST_BYTES", room)
-    write_report(copy, {})
+    rewrite_report(copy, direct_links=False)
     page = open_report(copy)
     assert f"12 of {len(read_table(copy / 'edges.tsv'))} edges" in page.find("#cut").text
     assert f"The search finds {search}" in page.find("#cut").text
@@ -86,12 +87,12 @@ def test_long_tables_and_settings_are_cut(copy):
     texts = [f"{k}{'<' * 2000}" for k in range(3000)]
     dropped = pd.DataFrame({"kind": "sample", "id": texts, "reason": texts})
     write_table(dropped, copy / "tables/dropped.tsv")
-    write_report(copy, {"samples": texts[:500]})
+    rewrite_report(copy, samples=texts[:500])
     text = (copy / "report.html").read_text(encoding="utf-8")
     assert "The first 200 of 3,000 rows" in text
     assert len(text) < 3e6
 
 
 def test_direct_links_of_an_earlier_run_are_ignored(copy):
-    write_report(copy, {})
+    rewrite_report(copy, direct_links=False)
     assert 'id="direct"' not in (copy / "report.html").read_text(encoding="utf-8")

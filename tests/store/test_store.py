@@ -12,9 +12,10 @@ from scipy import stats
 import copulanet
 from copulanet import InputError
 from copulanet.dataset import Dataset
-from copulanet.estimator import fit as fit_module
+from copulanet.store import pairs as pairs_module
 from copulanet.store import plan as plan_module
-from copulanet.store.plan import check_disk, make_plan
+from copulanet.store.plan import check_disk
+from copulanet.store.planning import make_plan
 from copulanet.store.result import gather
 from copulanet.store.tiles import compute_tiles, read_tiles, write_tiles
 
@@ -45,7 +46,7 @@ def build(source, side, jobs=3):
 
 @pytest.mark.parametrize("side", [2, 7, 23, 24, 500])
 def test_no_pair_is_lost_between_tiles(dataset, source, side, monkeypatch):
-    monkeypatch.setattr(fit_module, "BLOCK_SIDE", 10)
+    monkeypatch.setattr(pairs_module, "BLOCK_SIDE", 10)
     build(source, side)
     stored, direct = copulanet.load(source.parent), copulanet.estimate(dataset)
     pd.testing.assert_frame_equal(stored.edges(), direct.edges(), atol=1e-12)

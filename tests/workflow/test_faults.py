@@ -2,17 +2,20 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import ROOT
 from scipy import stats
 
 import copulanet
 
+pytestmark = pytest.mark.slow
 EDGES, ESTIMATE = "results/study/edges.tsv", "results/study/estimate.h5"
 
 
@@ -79,3 +82,62 @@ def test_changed_data_never_meets_old_tiles(killed, run_workflow, tmp_path):
     np.testing.assert_allclose(copulanet.load(tmp_path / ESTIMATE).rho, expected, atol=1e-12)
     assert not killed[0].exists()
     assert not (tmp_path / "results/study/direct_links.tsv").exists()
+
+
+@pytest.fixture(scope="module")
+def whole_run(tmp_path_factory, run_workflow):
+    folder = tmp_path_factory.mktemp("whole")
+    write_table(folder, 0)
+    (folder / "config").mkdir()
+    config = {"datasets": {"study": {"layers": {"a": "table.tsv"}}}}
+    (folder / "config/config.yaml").write_text(json.dumps(config))
+    run_workflow(folder, "--config", "network={direct_links: true}")
+    return folder
+
+
+@pytest.fixture
+def done(whole_run, tmp_path):
+    return shutil.copytree(whole_run, tmp_path / "copy")
+
+
+def test_only_what_a_setting_shapes_is_redone(done, run_workflow):
+    resized = run_workflow(done, "--config", "tiles={max_jobs: 1, size: 3}")
+    assert finished(resized) == ["html_report", "all"]
+    assert not list(done.glob("results/study/**/direct_links*"))
+
+
+def test_an_unfinished_estimate_can_be_cut_anew(killed, run_workflow, tmp_path):
+    run_workflow(tmp_path, "--unlock")
+    again = run_workflow(
+        tmp_path, ESTIMATE, "--forcerun", "plan", "--config", "tiles={max_jobs: 1}"
+    )
+    assert finished(again) == ["plan", "estimate_tiles", "gather"]
+
+
+def test_an_upgrade_that_fails_leaves_the_results(done, run_workflow, tmp_path):
+    upgraded = tmp_path / "upgraded"
+    for name in "src", "workflow", "config", "envs":
+        shutil.copytree(ROOT / name, upgraded / name)
+    with (upgraded / "src/copulanet/estimator/ranks.py").open("a") as file:
+        file.write("# A later version.\n")
+    gather = upgraded / "workflow/scripts/gather.py"
+    working = gather.read_text()
+    gather.write_text("raise SystemExit(1)")
+    before = {path: path.read_bytes() for path in done.glob("results/study/*.*")}
+    arguments = ["--snakefile", upgraded / "workflow/Snakefile"]
+    failed = run_workflow(done, *arguments, check=False)
+    assert failed.returncode and "estimate_tiles" in finished(failed)
+    assert [path.name for path, old in before.items() if path.read_bytes() != old] == ["plan.json"]
+    gather.write_text(working)
+    assert "gather" in finished(run_workflow(done, ESTIMATE, *arguments))
+    assert not list(done.glob("results/study/.*"))
+
+
+def test_a_steps_limit_stops_the_run_before_the_estimate(run_workflow, tmp_path):
+    wide = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 1001))).add_prefix("v")
+    wide.rename(index="sample{}".format).to_csv(tmp_path / "wide.csv")
+    config = ["datasets={study: {layers: {a: wide.csv}}}", "network={direct_links: true}"]
+    failed = run_workflow(tmp_path, "--config", *config, check=False)
+    assert "up to 1,000 variables" in failed.stdout
+    assert "Traceback" not in failed.stdout
+    assert "estimate_tiles" not in finished(failed)

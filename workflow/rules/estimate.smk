@@ -1,4 +1,4 @@
-# dataset.h5 → a plan → tiles, as separate jobs → estimate.h5 → plain tables
+# dataset.h5 → a plan → tiles, as separate jobs → estimate.h5
 
 
 checkpoint plan:
@@ -12,10 +12,8 @@ checkpoint plan:
     conda:
         ENVIRONMENT
     params:
-        margins=margins_of,
-        version=__version__,
-        side=config["tiles"]["size"],
-        max_jobs=config["tiles"]["max_jobs"],
+        margins=setting("margins"),
+        method=method_digest(),
     script:
         "../scripts/plan.py"
 
@@ -54,17 +52,3 @@ rule gather:
         runtime=from_plan(runtime_minutes, "gather"),
     script:
         "../scripts/gather.py"
-
-
-rule square_tables:
-    input:
-        estimate="results/{dataset}/estimate.h5",
-    output:
-        expand("results/{{dataset}}/{name}", name=SQUARE_TABLES),
-    log:
-        "logs/{dataset}/square_tables.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    script:
-        "../scripts/square_tables.py"

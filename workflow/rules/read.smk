@@ -17,6 +17,6 @@ rule read_tables:
         * 2 ** (attempt - 1),
         runtime=growing(30),
     params:
-        settings=lambda wildcards: config["datasets"][wildcards.dataset],
+        settings=reading_settings,
     script:
         "../scripts/read_tables.py"

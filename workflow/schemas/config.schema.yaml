@@ -1,105 +1,86 @@
+# Written by scripts/describe-settings.
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The configuration of copulanet. config/config.yaml holds the defaults.
 type: object
 additionalProperties: false
-
-$defs:
-  margins:
-    description: How observations are placed on the latent axis.
-    enum: [calibrated, heterocop]
-  fraction: { type: number, minimum: 0, maximum: 1 }
-  count: { type: integer, minimum: 1 }
-  type: { enum: [continuous, discrete] }
-  normalise: { enum: [deseq2, poscounts, none] }
-  rounding: { enum: [up, nearest, none] }
-  text: { type: string, minLength: 1 }
-  variable: { type: string, description: Put it in quotes }
-  layer:
-    description: A file, or a file with its settings.
-    type: [string, object]
-    additionalProperties: false
-    required: [file]
-    properties:
-      file: { $ref: "#/$defs/text" }
-      samples_in: { enum: [rows, columns] }
-      type: { $ref: "#/$defs/type" }
-      types:
-        type: object
-        propertyNames: { $ref: "#/$defs/variable" }
-        additionalProperties: { $ref: "#/$defs/type" }
-      categories:
-        description: For a text variable, its values in rising order.
-        type: object
-        propertyNames: { $ref: "#/$defs/variable" }
-        additionalProperties:
-          { type: array, items: { type: [string, number] }, minItems: 2, uniqueItems: true }
-      exclude: { type: array, items: { type: string } }
-      normalise: { $ref: "#/$defs/normalise" }
-      rounding: { $ref: "#/$defs/rounding" }
-      top: { $ref: "#/$defs/count" }
-      min_carriers: { $ref: "#/$defs/count" }
-      sequenced: { $ref: "#/$defs/text" }
-      all_variants: { type: boolean }
-      encoding: { $ref: "#/$defs/text" }
-      delimiter: { $ref: "#/$defs/text" }
-      decimal: { enum: [".", ","] }
-      sheet: { $ref: "#/$defs/text" }
-      id_column: { $ref: "#/$defs/text" }
-  dataset:
-    type: object
-    additionalProperties: false
-    required: [layers]
-    properties:
-      layers:
-        type: object
-        minProperties: 1
-        propertyNames:
-          { type: string, pattern: '^[^:\x00-\x1f]+$', description: Use text without a colon }
-        additionalProperties: { $ref: "#/$defs/layer" }
-      match: { enum: [exact, tcga] }
-      tcga_tissue: { enum: [tumour, normal] }
-      keep_samples: { enum: [common, all] }
-      repeated_samples: { enum: [error, mean, first] }
-      margins: { $ref: "#/$defs/margins" }
-
 properties:
-  datasets:
-    description: The user's own tables, by the name of their folder of results.
+  seed: {description: Seeds all that is random., type: integer, minimum: 0, default: 2025}
+  edges:
     type: object
-    propertyNames:
-      type: string
-      pattern: '^(?!(paper|icgc|demo|simulations|calibration|README.md|reproduction.tsv)$)[A-Za-z0-9][A-Za-z0-9_.-]*$'
-      description: Use letters, digits, _ . and -, and not the name of a built-in target
-    additionalProperties: { $ref: "#/$defs/dataset" }
+    additionalProperties: false
+    properties:
+      max_q: {description: An edge's largest q-value., type: number, minimum: 0, maximum: 1, default: 0.05}
+      min_abs_rho: {description: An edge's least |rho|., type: number, minimum: 0, maximum: 1, default: 0.3}
+      pooled: {description: 'Correct all pairs as one family, not each pair of layers alone.', type: boolean,
+        default: false}
+      max_rows: {description: The cap on edges.tsv and network.graphml., type: integer, minimum: 1, default: 250000}
+  network:
+    type: object
+    additionalProperties: false
+    properties:
+      resolution: {description: Of the modules; higher gives smaller ones., type: number, exclusiveMinimum: 0,
+        default: 1}
+      nearest_correlation: {description: Also write the nearest valid correlation matrix., type: boolean,
+        default: false}
+      direct_links: {description: Also run the graphical lasso., type: boolean, default: false}
+      ebic_gamma: {description: Higher gives fewer direct links., type: number, minimum: 0, default: 0.5}
+  figures:
+    type: object
+    additionalProperties: false
+    properties:
+      thresholds:
+        description: A network is drawn for each, by the paper's rule.
+        type: array
+        items: {type: number, minimum: 0, maximum: 1}
+        minItems: 1
+        maxItems: 9
+        uniqueItems: true
+        default: [0.3, 0.5, 0.7, 0.9]
+      hub_threshold: {description: The paper's hubs have links above this rho., type: number, minimum: 0,
+        maximum: 1, default: 0.7}
+      hub_degree: {description: The paper's hubs have more links than this., type: integer, minimum: 0,
+        default: 10}
   mirror:
-    description: A folder that holds the downloads, by file name.
-    type: [string, "null"]
-  seed:
-    description: Seeds everything that is random.
-    type: integer
-    minimum: 0
+    description: A folder that holds the downloads, for machines with no network.
+    type: [string, 'null']
+  tiles:
+    type: object
+    additionalProperties: false
+    properties:
+      size:
+        description: Variables along a tile's side; null sizes it from the data.
+        type: [integer, 'null']
+        minimum: 2
+        maximum: 4096
+      max_jobs: {description: The most jobs that share the tiles., type: integer, minimum: 1, default: 64}
   paper:
     type: object
     additionalProperties: false
     properties:
-      url: { type: string, description: Where the authors' table is. }
-      sha256: { type: string, pattern: "^[0-9a-f]{64}$", description: Its checksum. }
-      margins: { $ref: "#/$defs/margins" }
+      url: {description: Where the authors' table is., type: string, minLength: 1, default: 'https://raw.githubusercontent.com/ekaterinatomilina/Supplementary-material-for-Multi-omics-network-inference-with-a-Gaussian-copula-model/4b09667fc2150af6a499346993727d7209123c0f/data.csv'}
+      sha256: {description: Its checksum., type: string, pattern: '^[0-9a-f]{64}$', default: bc15816d8ee568076fab692fc975cccb7be8ea08aeba129de9927afa910ffe24}
+      margins:
+        description: As for a dataset of your own.
+        enum: [calibrated, heterocop]
+        default: heterocop
   icgc:
     type: object
     additionalProperties: false
     properties:
-      project: { type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$", description: A project code. }
-      release: { $ref: "#/$defs/count" }
-      endpoint: { type: string, pattern: "^https?://", description: The S3 server. }
-      bucket: { type: string }
-      transfers: { type: integer, minimum: 1, maximum: 64, description: Parallel downloads. }
-      margins: { $ref: "#/$defs/margins" }
+      project: {description: A project code., type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9_-]*$', default: BRCA-US}
+      release: {description: Of ICGC's data., type: integer, minimum: 1, default: 28}
+      endpoint: {description: The S3 server., type: string, pattern: '^https?://', default: 'https://object.genomeinformatics.org'}
+      bucket: {description: The open bucket on it., type: string, minLength: 1, default: icgc25k-open}
+      transfers: {description: Parallel downloads., type: integer, minimum: 1, maximum: 64, default: 8}
+      margins:
+        description: As for a dataset of your own.
+        enum: [calibrated, heterocop]
+        default: heterocop
   ensembl:
     type: object
     additionalProperties: false
     properties:
-      gtf: { type: string, minLength: 1, description: The address of the gene annotation. }
+      gtf: {description: The genes; its genome build must be the mutations'., type: string, minLength: 1,
+        default: 'https://ftp.ensembl.org/pub/release-75/gtf/homo_sapiens/Homo_sapiens.GRCh37.75.gtf.gz'}
   prepare:
     type: object
     additionalProperties: false
@@ -107,62 +88,134 @@ properties:
       specimen_types:
         description: A specimen is kept if its type starts with one of these.
         type: array
-        items: { type: string }
+        items: {type: string}
         minItems: 1
-      replicates: { enum: [mean, median] }
-      normalise: { $ref: "#/$defs/normalise" }
-      size_factors_from: { enum: [cohort, all] }
-      rounding: { $ref: "#/$defs/rounding" }
-      donors: { enum: [common, all] }
-      genes: { enum: [common, all] }
-      min_carriers: { $ref: "#/$defs/count" }
+        default: [Primary tumour, Recurrent tumour, Metastatic tumour]
+      replicates:
+        description: How a donor's samples are joined.
+        enum: [mean, median]
+        default: mean
+      normalise:
+        description: As for a layer.
+        enum: [deseq2, poscounts, none]
+        default: deseq2
+      size_factors_from:
+        description: all downloads every donor's expression.
+        enum: [cohort, all]
+        default: cohort
+      rounding:
+        description: As for a layer.
+        enum: [up, nearest, none]
+        default: up
+      donors:
+        description: all keeps donors who lack a layer.
+        enum: [common, all]
+        default: common
+      genes:
+        description: all keeps genes that only RNA or only protein has.
+        enum: [common, all]
+        default: common
+      min_carriers: {description: As for a layer., type: integer, minimum: 1, default: 2}
   demo:
     type: object
     additionalProperties: false
     properties:
-      margins: { $ref: "#/$defs/margins" }
+      margins:
+        description: As for a dataset of your own.
+        enum: [calibrated, heterocop]
+        default: calibrated
   simulations:
     type: object
     additionalProperties: false
     properties:
-      replicates: { type: integer, minimum: 2 }
-      batches: { $ref: "#/$defs/count", description: Jobs for each study. }
-  tiles:
+      replicates: {description: For simulations and calibration., type: integer, minimum: 2, default: 500}
+      batches: {description: Jobs for each study; the results do not depend on it., type: integer, minimum: 1,
+        default: 8}
+  datasets:
+    description: Your own tables, by the name of their folder of results.
     type: object
-    additionalProperties: false
-    properties:
-      size:
-        description: Variables along a tile's side; null sizes it from the data.
-        type: [integer, "null"]
-        minimum: 2
-        maximum: 4096
-      max_jobs: { $ref: "#/$defs/count", description: The most jobs that share the tiles. }
-  edges:
-    type: object
-    additionalProperties: false
-    properties:
-      max_q: { $ref: "#/$defs/fraction" }
-      min_abs_rho: { $ref: "#/$defs/fraction" }
-      pooled: { type: boolean, description: Correct all pairs as one family. }
-      max_rows: { $ref: "#/$defs/count", description: The cap on edges.tsv and network.graphml. }
-  network:
-    type: object
-    additionalProperties: false
-    properties:
-      resolution: { type: number, exclusiveMinimum: 0, description: Of the modules. }
-      nearest_correlation: { type: boolean }
-      direct_links: { type: boolean }
-      ebic_gamma: { type: number, minimum: 0 }
-  figures:
-    type: object
-    additionalProperties: false
-    properties:
-      thresholds:
-        description: A network is drawn for each.
-        type: array
-        items: { $ref: "#/$defs/fraction" }
-        minItems: 1
-        maxItems: 9
-        uniqueItems: true
-      hub_threshold: { $ref: "#/$defs/fraction", description: A hub's edges have rho above this. }
-      hub_degree: { type: integer, minimum: 0, description: A hub has more edges than this. }
+    propertyNames: {type: string, pattern: '^(?!(paper|icgc|demo|simulations|calibration|README.md|reproduction.tsv)$)[A-Za-z0-9][A-Za-z0-9_.-]*$',
+      description: 'Use letters, digits, _ . and -, and not the name of a built-in target'}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [layers]
+      properties:
+        match:
+          description: tcga matches barcodes by patient.
+          enum: [exact, tcga]
+          default: exact
+        tcga_tissue:
+          description: The samples that matching by patient keeps.
+          enum: [tumour, normal]
+          default: tumour
+        keep_samples:
+          description: With all, each pair uses the samples that it shares.
+          enum: [common, all]
+          default: common
+        repeated_samples:
+          description: What to do with a repeated sample id.
+          enum: [error, mean, first]
+          default: error
+        margins:
+          description: heterocop matches the paper and its R package.
+          enum: [calibrated, heterocop]
+          default: calibrated
+        layers:
+          description: 'By name: a file, or a file with its settings.'
+          type: object
+          propertyNames: {type: string, pattern: '^[^:\x00-\x1f]+$', description: Use text without a colon}
+          additionalProperties:
+            type: [string, object]
+            additionalProperties: false
+            required: [file]
+            properties:
+              file: {description: 'Delimited text, xlsx, Parquet, h5ad or MAF.', type: string, minLength: 1}
+              samples_in:
+                description: Where the samples are. By default it is worked out, or asked.
+                enum: [rows, columns]
+              type:
+                description: Inferred by default. As a flag, LAYER:VARIABLE=TYPE sets one variable's.
+                enum: [continuous, discrete]
+              types:
+                description: The type, by variable.
+                type: object
+                propertyNames: {type: string, description: Put it in quotes}
+                additionalProperties:
+                  enum: [continuous, discrete]
+              categories:
+                description: A text variable's values, in rising order. In YAML, quote "yes" and "no".
+                type: object
+                propertyNames: {type: string, description: Put it in quotes}
+                additionalProperties:
+                  type: array
+                  items:
+                    type: [string, number]
+                  minItems: 2
+                  uniqueItems: true
+              exclude:
+                description: Variables to leave out.
+                type: array
+                items: {type: string}
+              normalise:
+                description: Correct library sizes. As a flag, LAYER alone means deseq2.
+                enum: [deseq2, poscounts, none]
+              rounding:
+                description: Of normalised counts.
+                enum: [up, nearest, none]
+                default: up
+              top: {description: 'Keep this many variables, those with most variance.', type: integer,
+                minimum: 1}
+              min_carriers: {description: Keep binary variables with this many carriers., type: integer,
+                minimum: 1}
+              sequenced: {description: 'The ids, one a line, of the samples that a MAF covers.', type: string,
+                minLength: 1}
+              all_variants: {description: Count a MAF's silent variants too., type: boolean, default: false}
+              encoding: {description: 'Of a text file, such as cp1252.', type: string, minLength: 1}
+              delimiter: {description: Between the cells of a text file., type: string, minLength: 1}
+              decimal:
+                description: The decimal mark.
+                enum: [., ',']
+              sheet: {description: The worksheet of an xlsx file., type: string, minLength: 1}
+              id_column: {description: The column that labels the rows., type: string, minLength: 1}
+          minProperties: 1

@@ -1,9 +1,9 @@
+from copulanet.analysis.genes import load_with_genes
 from copulanet.files import write_table
 from copulanet.job import job
 from copulanet.paper.case_study import case_study_claims
 from copulanet.paper.claims import write_claims
 from copulanet.paper.contingency import contingency_tables, extreme_pairs
-from copulanet.store.genes import load_with_genes
 
 with job(snakemake.log[0], snakemake.threads):
     fit = load_with_genes(snakemake.input.estimate, snakemake.input.genes)

@@ -31,7 +31,7 @@ def _files_in(folder: Path) -> list[str]:
 def check_folder(folder: Path) -> None:
     """It must be new, or hold only files that an earlier run listed as its own."""
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a new or empty folder after -o.")
+        raise InputError(f"{folder} is a file. Name a new or empty folder.")
     ours: set[str] = set()
     with suppress(OSError, ValueError, TypeError):
         ours = set(read_json(folder / LISTING))
@@ -45,8 +45,8 @@ def check_folder(folder: Path) -> None:
             names = [entry.name]
         if foreign := [name for name in names if name not in ours]:
             raise InputError(
-                f"{folder} holds {foreign[0]!r}, which `copulanet estimate` did not write. "
-                "Name a new or empty folder after -o, or move that out of it."
+                f"{folder} holds {foreign[0]!r}, which copulanet did not write. "
+                "Name a new or empty folder, or move that out of it."
             )
 
 

@@ -1,14 +1,17 @@
-"""The steps from an estimate to its files, shared by the workflow and the command line."""
+"""The function of each step in `steps.py`: from a fit and its settings to files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from copulanet.analysis.steps import SUMMARY
+from copulanet.analysis.summary import summarise
+from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.figures.style import save
 from copulanet.figures.support import draw_support
-from copulanet.files import read_table, write_json, write_table
+from copulanet.files import read_table, write_json, write_table, write_text
 from copulanet.network.direct import direct_links
 from copulanet.network.edge_files import write_edges
 from copulanet.network.edges import EdgeRule, count_discoveries
@@ -17,54 +20,65 @@ from copulanet.network.graphml import write_graphml
 from copulanet.network.modules import find_modules
 from copulanet.network.nearest import nearest_correlation
 from copulanet.network.support import support_table
+from copulanet.report import write_report
+
+Settings = Mapping[str, Any]
 
 
-def write_evidence(
-    fit: Fit, settings: Mapping[str, Any], thresholds: Sequence[float], folder: Path
-) -> None:
-    """Every output that rests on the q-values. `settings` is the config's `edges` section."""
+def write_evidence(fit: Fit, folder: Path, settings: Settings) -> None:
     rule = EdgeRule(settings["max_q"], settings["min_abs_rho"], settings["pooled"])
     discoveries = count_discoveries(fit, rule.pooled)
     write_table(fit.variables, folder / "variables.tsv", index=True)
     dropped = pd.DataFrame(fit.dataset.dropped, columns=["kind", "id", "reason"])
     write_table(dropped, folder / "tables/dropped.tsv")
     write_edges(fit, rule, discoveries, settings["max_rows"], folder)
-    support = support_table(fit, discoveries, thresholds, settings["max_q"])
+    support = support_table(fit, discoveries, settings["thresholds"], settings["max_q"])
     write_table(support, folder / "tables/support.tsv")
     save(draw_support(support), folder / "figures/support", fit.dataset.synthetic)
 
 
-def write_modules(
-    fit: Fit, edges: Mapping[str, Any], resolution: float, seed: int, folder: Path
-) -> None:
-    """The modules, and the network with them. Needs the files of `write_evidence`."""
-    found = find_modules(
-        fit, edges["max_q"], edges["min_abs_rho"], edges["pooled"], resolution, seed
-    )
+def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
+    found = find_modules(fit, **settings)
     write_table(found.variables, folder / "modules.tsv", index=True)
     write_table(found.summary, folder / "tables/module_summary.tsv")
-    write_json({"modules": len(found.summary), "note": found.note}, folder / "modules.json")
+    summary = {"modules": len(found.summary), "note": found.note, "settings": found.settings}
+    write_json(summary, folder / "modules.json")
     nodes = fit.variables.join(found.variables[["module", "degree", "strength"]])
     table = read_table(folder / "edges.tsv", dtype={"source": str, "target": str})
     write_graphml(nodes, table, fit.dataset.synthetic, folder / "network.graphml")
 
 
-def write_nearest(fit: Fit, folder: Path) -> None:
+def write_figures(fit: Fit, folder: Path, settings: Settings) -> None:
+    write_figures_and_tables(fit, folder, **settings)
+
+
+def write_square_tables(fit: Fit, folder: Path, settings: Settings) -> None:
+    for name, matrix in ("copula", fit.rho), ("spearman", fit.spearman), ("kendall", fit.kendall):
+        write_table(matrix, folder / f"{name}.tsv", index=True)
+
+
+def write_nearest(fit: Fit, folder: Path, settings: Settings) -> None:
     measures = dict(vars(nearest_correlation(fit)))
     write_table(measures.pop("matrix"), folder / "nearest_correlation.tsv", index=True)
     write_json(measures, folder / "nearest_correlation.json")
 
 
-def write_direct_links(fit: Fit, edges: Mapping[str, Any], gamma: float, folder: Path) -> None:
-    found = direct_links(fit, gamma, edges["max_q"], edges["pooled"])
-    write_table(found.links, folder / "direct_links.tsv")
-    write_table(found.path, folder / "tables/direct_links_path.tsv")
-    summary = {
-        "links": len(found.links),
-        "penalty": found.penalty,
+def write_direct_links(fit: Fit, folder: Path, settings: Settings) -> None:
+    gamma = settings["ebic_gamma"]
+    found = dict(vars(direct_links(fit, gamma, settings["max_q"], settings["pooled"])))
+    write_table(found["links"], folder / "direct_links.tsv")
+    write_table(found.pop("path"), folder / "tables/direct_links_path.tsv")
+    found |= {
+        "links": len(found["links"]),
         "criterion": f"EBIC (γ = {gamma:g})",
         "variables": len(fit.variables),
-        "screened_pairs": found.screened_pairs,
-        "distance": found.distance,
     }
-    write_json(summary, folder / "direct_links.json")
+    write_json(found, folder / "direct_links.json")
+
+
+def write_closing(fit: Fit, folder: Path, settings: Settings) -> None:
+    """`title` names the dataset, and `claims` is the paper's table, if it has one."""
+    shown = {name: value for name, value in settings.items() if name not in ("title", "claims")}
+    write_json(shown, folder / "settings.json")
+    write_text(summarise(fit, folder, settings), folder / SUMMARY)
+    write_report(fit, folder, shown, settings["title"], settings.get("claims"))

@@ -6,6 +6,8 @@ import logging
 import sys
 from collections.abc import Sequence
 
+from copulanet.analysis.folder import check_folder
+from copulanet.analysis.steps import closing_words
 from copulanet.cli import arguments
 from copulanet.cli.launch import run_workflow
 from copulanet.cli.starter import write_starter
@@ -33,6 +35,20 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _estimate(options: argparse.Namespace) -> None:
+    # Imported late, so that --help need not load the numerical libraries.
+    from copulanet.analysis.run import write_results
+    from copulanet.read.tables import read_dataset
+
+    settings = arguments.settings_from(options)
+    check_folder(options.output)
+    dataset = read_dataset(settings)
+    for message in dataset.warnings:
+        logging.getLogger(__name__).warning("%s", message)
+    write_results(dataset, options.output, settings, options.threads)
+    print(closing_words(options.output))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -42,14 +58,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         run_workflow(argv[1:])
     options = build_parser().parse_args(argv)
     logging.basicConfig(format="Warning: %(message)s")
-    # Imported late, so that --help need not load the plotting libraries.
-    from copulanet.cli.analysis import analyse
-
     try:
         if options.command == "init":
             print(write_starter(arguments.layers_from(options.tables)))
         else:
-            print(analyse(arguments.config_from(options), options.output, options.threads))
+            _estimate(options)
     except (InputError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1

@@ -8,6 +8,8 @@ import numpy as np
 Tally = tuple[np.ndarray, np.ndarray]
 # Past 1e-300, values are squeezed into the last decades that a float has.
 _LAST_PLAIN_EXPONENT, _SPARE_DECADES = -300.0, 7.0
+# A family of fewer pairs joins the next smallest. Beyond MOST_GROUPS, all pairs are one family.
+FEWEST_PAIRS, MOST_GROUPS = 3, 100
 
 
 def from_log10(exponent: np.ndarray) -> np.ndarray:
@@ -23,6 +25,22 @@ def families_of(block: dict[str, np.ndarray], groups: np.ndarray) -> np.ndarray:
     return np.minimum(first, second) * (groups.max() + 1) + np.maximum(first, second)
 
 
+def join_small_families(groups: np.ndarray) -> np.ndarray:
+    """The family in which each pair of groups is corrected, by the number from `families_of`.
+
+    Each family has its own chance of a false discovery, so many small ones would undo the
+    correction. Those with fewer pairs than there are families become one.
+    """
+    sizes = np.bincount(groups).astype(float)
+    pairs = (np.triu(np.outer(sizes, sizes), 1) + np.diag(sizes * (sizes - 1) / 2)).ravel()
+    family = np.arange(len(pairs))
+    small = (pairs > 0) & (pairs < np.count_nonzero(pairs))
+    if 0 < pairs[small].sum() < FEWEST_PAIRS:
+        small[np.argmin(np.where(small | (pairs == 0), np.inf, pairs))] = True
+    family[small] = np.argmax(small)
+    return family
+
+
 def _merge(tallies: list[Tally]) -> Tally:
     values, positions = np.unique(np.concatenate([own for own, _ in tallies]), return_inverse=True)
     return values, np.bincount(positions, np.concatenate([counts for _, counts in tallies]))
@@ -32,7 +50,8 @@ class Discoveries:
     """Corrects within each pair of groups. `groups` gives each variable's, as a number from 0."""
 
     def __init__(self, groups: np.ndarray, blocks: Iterable[dict[str, np.ndarray]]) -> None:
-        self._groups = groups
+        self._groups = groups if groups.max() < MOST_GROUPS else 0 * groups
+        self._family = join_small_families(self._groups)
         tallies: dict[int, list[Tally]] = defaultdict(list)
         for block in blocks:
             for family, members in self._families(block):
@@ -59,6 +78,6 @@ class Discoveries:
         if not self._groups.any():
             yield 0, tested
             return
-        families = families_of(block, self._groups)
+        families = self._family[families_of(block, self._groups)]
         for family in np.flatnonzero(np.bincount(families[tested])):
             yield int(family), tested & (families == family)

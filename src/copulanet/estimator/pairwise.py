@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from copulanet.errors import InputError
 from copulanet.estimator.kernels import pairs
 from copulanet.estimator.kernels.lanes import WIDTH
 from copulanet.estimator.kernels.margins import MARGIN_ROWS
@@ -26,6 +27,11 @@ REASON_OF_STATUS[[pairs.CONSTANT, pairs.TOO_FEW]] = "constant", "too few samples
 OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8, "log10_p": np.float64}
 # The tables of this many rows stay in the CPU's cache while the columns pass by.
 ROWS_A_TASK = 16
+
+
+def check_margins(margins: str) -> None:
+    if margins not in MARGINS:
+        raise InputError(f"margins is {margins!r}. Use 'calibrated' or 'heterocop'.")
 
 
 def prepare_side(

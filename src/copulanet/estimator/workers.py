@@ -17,9 +17,8 @@ from copulanet.estimator.kernels.margins import MARGIN_ROWS
 from copulanet.estimator.kernels.pairs import Scratch
 from copulanet.estimator.kernels.quadrature import PART_ROWS
 from copulanet.estimator.kernels.series import MAX_TERMS
+from copulanet.limits import SIDE_BYTES
 
-# What one side of a tile may hold in tables.
-SIDE_BYTES = 2**28
 MAX_SIDE = 1024
 
 
@@ -28,6 +27,12 @@ def available_threads() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     allocated = os.environ.get("SLURM_CPUS_PER_TASK", "")
     return max(1, min(cores or 1, int(allocated))) if allocated.isdigit() else cores or 1
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
+        raise InputError(f"threads is {threads!r}. Give a whole number from 1, or None for all.")
+    return min(int(threads or available_threads()), available_threads())
 
 
 def aligned(*shape: int, make: Callable[..., np.ndarray] = np.zeros) -> np.ndarray:
@@ -74,11 +79,7 @@ class Workers:
     """Runs kernels over ranges. Kernels release the GIL, so plain threads are enough."""
 
     def __init__(self, threads: int | None, samples: int) -> None:
-        if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
-            raise InputError(
-                f"threads is {threads!r}. Give a whole number from 1, or None for all."
-            )
-        self.count = min(int(threads or available_threads()), available_threads())
+        self.count = thread_count(threads)
         self._samples = samples
         self._own = threading.local()
         self._pool = ThreadPoolExecutor(self.count)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
+from copulanet.icgc.choices import only_cohort_expression
 from copulanet.icgc.expression import Expression
 from copulanet.icgc.layers import DONOR, MUTATION, Layer, no_shared_donors
 from copulanet.read.normalise import round_counts, size_factors
@@ -27,11 +28,6 @@ class Cohort:
     dataset: Dataset
     steps: pd.DataFrame
     size_factors: pd.Series
-
-
-def only_cohort_expression(choices: Mapping[str, Any]) -> bool:
-    """Whether the expression of donors who lack another layer goes unused."""
-    return bool(choices["donors"] == "common" and choices["size_factors_from"] == "cohort")
 
 
 def build_cohort(

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,7 @@ from copulanet.estimator.kernels.pairs import BOUNDARY
 from copulanet.estimator.pairwise import REASON_OF_STATUS, prepare_side
 from copulanet.estimator.ranks import Ranked, rank_columns
 from copulanet.estimator.workers import Workers
-
-if TYPE_CHECKING:
-    from copulanet.network.fit import Fit
+from copulanet.store.pairs import Pairs
 
 Block = dict[str, np.ndarray]
 DETAILS = ("n", "status", "spearman", "kendall")
@@ -37,13 +34,13 @@ class EdgeRule:
                 raise InputError(f"{name} is {limit!r}. Give a number from 0 to 1.")
 
 
-def count_discoveries(fit: "Fit", pooled: bool) -> Discoveries:
+def count_discoveries(fit: Pairs, pooled: bool) -> Discoveries:
     layers = pd.factorize(fit.variables["layer"])[0]
     return Discoveries(0 * layers if pooled else layers, fit.blocks("log10_p"))
 
 
 def selected_blocks(
-    fit: "Fit", rule: EdgeRule, discoveries: Discoveries, *names: str
+    fit: Pairs, rule: EdgeRule, discoveries: Discoveries, *names: str
 ) -> Iterator[Block]:
     """The pairs that pass the rule: i, j, rho, log10_p, q_value and `names`."""
     for block in fit.blocks("rho", "log10_p", *names):
@@ -58,13 +55,13 @@ def subset(block: Block, kept: np.ndarray) -> Block:
     return {name: values[positions] for name, values in block.items()}
 
 
-def edge_tables(fit: "Fit", rule: EdgeRule, discoveries: Discoveries) -> Iterator[pd.DataFrame]:
+def edge_tables(fit: Pairs, rule: EdgeRule, discoveries: Discoveries) -> Iterator[pd.DataFrame]:
     """The edges, a block of the matrix at a time."""
     for block in selected_blocks(fit, rule, discoveries, *DETAILS):
         yield describe_pairs(fit, block)
 
 
-def describe_pairs(fit: "Fit", block: Block) -> pd.DataFrame:
+def describe_pairs(fit: Pairs, block: Block) -> pd.DataFrame:
     """A row for each pair of a selected block with `DETAILS`. Intervals are computed only here."""
     variables, values = fit.variables, fit.dataset.values.to_numpy()
     ids, discrete = variables.index, (variables["type"] == "discrete").to_numpy()
@@ -92,7 +89,7 @@ def describe_pairs(fit: "Fit", block: Block) -> pd.DataFrame:
 
 
 def _intervals(
-    fit: "Fit",
+    fit: Pairs,
     ranked: Ranked,
     discrete: np.ndarray,
     first: np.ndarray,

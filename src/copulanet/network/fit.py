@@ -1,65 +1,37 @@
-"""`estimate`, and the result that it returns."""
+"""The result of an estimate, as users see it."""
 
 import difflib
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Hashable
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from copulanet.dataset import Dataset
+from copulanet.analysis.steps import ESTIMATE
 from copulanet.errors import InputError
 from copulanet.estimator.discoveries import from_log10
 from copulanet.estimator.kernels.pairs import BOUNDARY
-from copulanet.estimator.pairwise import MARGINS, REASON_OF_STATUS, estimate_matrix, variable_status
-from copulanet.estimator.ranks import Ranked, rank_columns
-from copulanet.estimator.workers import mirror, spans
+from copulanet.estimator.pairwise import REASON_OF_STATUS
+from copulanet.estimator.workers import mirror
+from copulanet.files import PathLike
 from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 from copulanet.network.edges import EdgeRule, count_discoveries, edge_tables
-from copulanet.read.frame import (
-    Types,
-    describe_columns,
-    looks_discrete,
-    numeric_frame,
-    settle_types,
-    type_names,
-)
-from copulanet.store.sources import InMemory, Source
-
-BLOCK_SIDE = 1024
-MATRICES = ("rho", "log10_p", "spearman", "kendall", "n", "status")
+from copulanet.store.pairs import Pairs
+from copulanet.store.result import OnDisk
 
 
-class Fit:
-    """The estimate for every pair of variables. Get one from `estimate` or `load`."""
-
-    def __init__(self, source: Source, margins: str, threads: int | None) -> None:
-        self.margins = margins
-        self.threads = threads
-        self._source = source
+class Fit(Pairs):
+    """The estimate for every pair of variables. Get one from `estimate`, `analyse` or `load`."""
 
     def __repr__(self) -> str:
         return f"<Fit of {len(self._source.ids)} variables, margins={self.margins!r}>"
 
-    @cached_property
-    def dataset(self) -> Dataset:
-        """The data behind the estimate."""
-        return self._source.read_dataset()
-
     @property
-    def variables(self) -> pd.DataFrame:
-        """A row a variable: its type, samples, distinct values, and why it has no estimates."""
-        # Edges are labelled from this table by position, so sorting it must not reach ours.
-        return self._variables.copy()
-
-    @cached_property
-    def _variables(self) -> pd.DataFrame:
-        values = self.dataset.values.to_numpy().T
-        parts = (_count_values(rank_columns(values[span])) for span in spans(len(values), 256))
-        counts = pd.concat(parts).set_axis(self.dataset.variables.index)
-        return pd.concat([self.dataset.variables, counts], axis=1)
+    def settings(self) -> dict[str, Any]:
+        """The settings that shaped the estimate."""
+        return {"margins": self.margins}
 
     @cached_property
     def rho(self) -> pd.DataFrame:
@@ -91,7 +63,23 @@ class Fit:
         return self._labelled(REASON_OF_STATUS[self._square("status")])
 
     def row(self, variable: Hashable) -> pd.DataFrame:
-        """One variable against every variable, reading nothing else."""
+        """One variable against every variable, reading nothing else.
+
+        Parameters
+        ----------
+        variable : its id, as in the index of `variables`.
+
+        Returns
+        -------
+        A row a variable: rho, n, boundary, p_value, log10_p, spearman and kendall.
+
+        Examples
+        --------
+        >>> import copulanet
+        >>> fit = copulanet.estimate({"a": [1, 2, 3, 4, 5, 6], "b": [2, 1, 4, 3, 6, 5]})
+        >>> fit.row("a")["kendall"].round(1).tolist()
+        [1.0, 0.6]
+        """
         ids = self._source.ids
         if variable not in ids.to_flat_index():
             near = difflib.get_close_matches(str(variable), map(str, ids), n=1)
@@ -110,29 +98,28 @@ class Fit:
         table.insert(3, "p_value", from_log10(columns["log10_p"]))
         return table
 
-    def blocks(self, *names: str) -> Iterator[dict[str, np.ndarray]]:
-        """Walk all pairs in bounded memory: flat arrays of `names`, and positions i < j."""
-        if unknown := [name for name in names if name not in MATRICES]:
-            raise InputError(f"There is no matrix {unknown[0]!r}. Use {', '.join(MATRICES)}.")
-        d = len(self._source.ids)
-        for rows in spans(d, BLOCK_SIDE):
-            for columns in spans(d, BLOCK_SIDE):
-                if columns.start >= rows.start:
-                    yield self._block(rows, columns, names)
-
-    def _block(self, rows: slice, columns: slice, names: Sequence[str]) -> dict[str, np.ndarray]:
-        i, j = np.mgrid[rows, columns]
-        above = i < j if rows == columns else slice(None)
-        parts = {name: self._source.read(name, rows, columns) for name in names}
-        return {name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()}
-
     def edges(
         self, max_q: float | None = None, min_abs_rho: float | None = None, pooled: bool = False
     ) -> pd.DataFrame:
         """A row a pair, with its test and its 95% interval: all pairs, unless limits are given.
 
-        q-values are Benjamini–Hochberg's, over all tested pairs of the same two layers, or over
-        all tested pairs if `pooled`.
+        Parameters
+        ----------
+        max_q, min_abs_rho : the limits that a pair must meet.
+        pooled : correct all tested pairs as one family. By default the q-values are Benjamini and
+            Hochberg's within each pair of layers; tiny families are corrected together.
+
+        Returns
+        -------
+        The columns of edges.tsv, and the `reason` why a pair has no estimate.
+
+        Examples
+        --------
+        >>> import copulanet
+        >>> fit = copulanet.estimate({"a": range(8), "b": [1, 0, 3, 2, 5, 4, 7, 6]})
+        >>> fit.edges(max_q=0.05)[["source", "target", "n"]]
+          source target  n
+        0      a      b  8
         """
         rule = EdgeRule(max_q, min_abs_rho, pooled)
         return pd.concat(
@@ -154,57 +141,28 @@ class Fit:
         return pd.DataFrame(matrix, index=ids, columns=ids, copy=False)
 
 
-def _count_values(ranked: Ranked) -> pd.DataFrame:
-    higher = np.count_nonzero(ranked.codes == 1, axis=1).astype(np.int64)
-    return pd.DataFrame(
-        {
-            "n": ranked.observed,
-            "levels": ranked.levels,
-            "carriers": pd.arrays.IntegerArray(higher, ranked.levels != 2),
-            "reason": REASON_OF_STATUS[variable_status(ranked)],
-        }
-    )
+def load(path: PathLike, threads: int | None = None) -> Fit:
+    """Open stored results. Matrices are read only when asked for.
 
+    Parameters
+    ----------
+    path : a folder of results, or its estimate.h5.
+    threads : at most this many; by default, all the cores that this process may use.
 
-def _variables_of(dataset: Dataset, columns: pd.Index) -> pd.DataFrame:
-    """The caller may have selected or reordered `values` since it was read."""
-    if len(absent := columns.difference(dataset.variables.index, sort=False)):
-        raise InputError(
-            f"The dataset's `values` has a column {absent[0]!r} that its `variables` lacks. "
-            "Give `estimate` the `values` alone, and the types beside them."
-        )
-    return dataset.variables.loc[columns]
+    Returns
+    -------
+    The `Fit` that was stored.
 
-
-def check_margins(margins: str) -> None:
-    if margins not in MARGINS:
-        raise InputError(f"margins is {margins!r}. Use 'calibrated' or 'heterocop'.")
-
-
-def estimate(
-    frame: Any, types: Types = None, margins: str = "calibrated", threads: int | None = None
-) -> Fit:
-    """Estimate the Gaussian copula correlation of every pair of columns.
-
-    frame: samples × variables with NaN for missing values, or what `read_tables` returns.
-        Columns named `layer:name` form layers.
-    types: "continuous" or "discrete", by column name or in column order. A column without one is
-        discrete if it holds whole numbers only, or if over 5% of its values are ties.
-    margins: "calibrated", or "heterocop" to match the paper and its R package.
-    threads: at most this many; by default, all the cores that this process may use.
+    Examples
+    --------
+    >>> import copulanet
+    >>> _ = copulanet.analyse({"a": range(8), "b": [1, 0, 3, 2, 5, 4, 7, 6]}, "out")
+    >>> copulanet.load("out").rho.shape
+    (2, 2)
     """
-    check_margins(margins)
-    given = frame if isinstance(frame, Dataset) else None
-    values, codings = numeric_frame(given.values if given else frame)
-    by_variable = np.ascontiguousarray(values.to_numpy().T)
-    ranked = rank_columns(by_variable)
-    if given:
-        variables = _variables_of(given, values.columns)
-        discrete = settle_types(values.columns, types, (variables["type"] == "discrete").to_numpy())
-        variables = variables.assign(type=type_names(discrete))
-        dataset = replace(given, values=values, variables=variables)
-    else:
-        discrete = settle_types(values.columns, types, looks_discrete(by_variable, ranked.levels))
-        dataset = Dataset(values, describe_columns(values.columns, discrete, codings))
-    matrices = estimate_matrix(ranked, discrete, margins, threads)
-    return Fit(InMemory(dataset, ranked, matrices, threads), margins, threads)
+    path = Path(path).absolute()
+    path = path / ESTIMATE if path.is_dir() else path
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Name a folder of results, such as results/paper.")
+    source = OnDisk(path)
+    return Fit(source, source.margins, threads)

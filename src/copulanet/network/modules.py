@@ -1,12 +1,14 @@
 """Leiden communities of the supported edges, and their hubs."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import InputError
 from copulanet.network.edges import Block, EdgeRule, count_discoveries, selected_blocks
 from copulanet.network.fit import Fit
@@ -32,19 +34,37 @@ class Modules:
     variables: pd.DataFrame
     summary: pd.DataFrame
     note: str
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 def find_modules(
     fit: Fit,
-    max_q: float = 0.05,
-    min_abs_rho: float = 0.3,
-    pooled: bool = False,
-    resolution: float = 1.0,
-    seed: int = 2025,
+    max_q: float = DEFAULT["max_q"],
+    min_abs_rho: float = DEFAULT["min_abs_rho"],
+    pooled: bool = DEFAULT["pooled"],
+    resolution: float = DEFAULT["resolution"],
+    seed: int = DEFAULT["seed"],
 ) -> Modules:
     """Maximise modularity with |rho| as the weight. A higher `resolution` gives smaller modules.
 
-    Modules are numbered from 1, the largest first; a variable in none has a missing value.
+    Parameters
+    ----------
+    fit : from `estimate` or `load`.
+    max_q, min_abs_rho, pooled : what an edge is, as for `Fit.edges`.
+    resolution, seed : of the Leiden algorithm.
+
+    Returns
+    -------
+    `Modules`, numbered from 1, the largest first; a variable in none has a missing value.
+
+    Examples
+    --------
+    >>> import copulanet
+    >>> from scipy import stats
+    >>> truth = copulanet.block_matrix([12, 8], [0.7, 0.7])
+    >>> fit = copulanet.estimate(copulanet.simulate(truth, stats.poisson(5), 200, seed=0))
+    >>> copulanet.find_modules(fit).summary["size"].tolist()
+    [12, 8]
     """
     if not resolution > 0:
         raise InputError(f"resolution is {resolution!r}. Give a positive number, such as 1.")
@@ -67,7 +87,9 @@ def find_modules(
     variables = fit.variables[["layer", "name"]].assign(
         module=pd.arrays.IntegerArray(module, module == 0), degree=degree, strength=strength
     )
-    return Modules(variables, _summarise(edges, module, variables), note)
+    summary, hub_rank = _summarise(edges, module, variables)
+    settings = {**vars(rule), "resolution": resolution, "seed": seed}
+    return Modules(variables.assign(hub_rank=hub_rank), summary, note, settings)
 
 
 def _bin(block: Block) -> np.ndarray:
@@ -123,7 +145,9 @@ def _communities(edges: Edges, cutoff: np.ndarray, resolution: float, seed: int)
     return number[label]
 
 
-def _summarise(edges: Edges, module: np.ndarray, variables: pd.DataFrame) -> pd.DataFrame:
+def _summarise(
+    edges: Edges, module: np.ndarray, variables: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.Series]:
     """A module's hubs are its members with the most strength inside it."""
     inner_edges, inner_strength = np.zeros(module.max() + 1, np.int64), np.zeros(len(module))
     for block in edges():
@@ -138,4 +162,6 @@ def _summarise(edges: Edges, module: np.ndarray, variables: pd.DataFrame) -> pd.
         )
         hubs = ", ".join(map(str, members.nlargest(HUBS_A_MODULE, "inner").index))
         rows.append((number, len(members), inner_edges[number], layers, hubs))
-    return pd.DataFrame(rows, columns=["module", "size", "edges", "layers", "hubs"])
+    inner = variables.assign(inner=inner_strength).groupby("module")["inner"]
+    hub_rank = inner.rank(method="first", ascending=False).astype("Int64")
+    return pd.DataFrame(rows, columns=["module", "size", "edges", "layers", "hubs"]), hub_rank

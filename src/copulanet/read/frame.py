@@ -1,81 +1,21 @@
-"""Check a frame's columns, and settle the type of each."""
+"""A table in memory as a dataset."""
 
-import difflib
-import re
 import warnings
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
-from copulanet.limits import MOST_VARIABLES_IN_MEMORY, check_size
-
-TYPES = ("continuous", "discrete")
-Types: TypeAlias = Mapping[Any, str] | Sequence[str] | pd.Series | str | None
-# Measurements rounded for print tie now and then; more ties than this share make a type discrete.
-CHANCE_TIES = 0.05
-SINGLE_LAYER = "data"
-# Of two words, these code as 0 and as 1. Any other two go in alphabetical order.
-_ABSENT = {"no", "n", "false", "none", "negative", "neg", "-", "absent", "low", "normal", "control"}
-_ABSENT |= {"wt", "wildtype", "wild type", "wild-type", "healthy", "alive", "living", "untreated"}
-_ABSENT |= {"never"}
-_PRESENT = {
-    "yes",
-    "y",
-    "true",
-    "positive",
-    "pos",
-    "+",
-    "present",
-    "high",
-    "mut",
-    "mutant",
-    "mutated",
-}
-_NEGATION = re.compile(r"(?:no[nt]?|never|un|in)[-_ ]?(.+)")
-_UNKNOWN = {"", "unknown", "missing", "not reported", "not available", "not evaluated"}
-
-
-def distinct_names(names: Iterable[Hashable]) -> tuple[list[Hashable], list[Hashable]]:
-    """Keep repeats apart as `name#2`, `name#3`; also return the names that were repeated."""
-    given = list(names)
-    taken = set(given)
-    seen: Counter[Hashable] = Counter()
-    distinct = []
-    for name in given:
-        seen[name] += 1
-        while seen[name] > 1 and f"{name}#{seen[name]}" in taken:
-            seen[name] += 1
-        distinct.append(name if seen[name] == 1 else f"{name}#{seen[name]}")
-    return distinct, [name for name, count in seen.items() if count > 1]
-
-
-def says_unknown(word: object) -> bool:
-    """Among the words of a text variable, these are no category."""
-    return isinstance(word, str) and word.strip().casefold() in _UNKNOWN
-
-
-def binary_order(words: Iterable[str]) -> list[str] | None:
-    """The words of a text variable with at most two, the one that codes as 0 first."""
-    spellings = {word.strip().casefold(): word.strip() for word in sorted(set(words))}
-    if len(spellings) > 2:
-        return None
-
-    def presence(word: str) -> int:
-        negation = _NEGATION.fullmatch(word)
-        if negation and negation[1] in spellings:
-            return -2
-        return (word in _PRESENT) - (word in _ABSENT)
-
-    return [spellings[word] for word in sorted(sorted(spellings), key=presence)]
-
-
-def describe_coding(order: Iterable[object]) -> str:
-    return ", ".join(f"{category} = {code}" for code, category in enumerate(order))
+from copulanet.estimator.ranks import rank_columns
+from copulanet.limits import check_size
+from copulanet.read.layers import Layers, split_names, with_layers
+from copulanet.read.types import Types, looks_discrete, settle_types, type_names
+from copulanet.read.words import binary_order, describe_coding, distinct_names, says_unknown
 
 
 def _as_frame(table: Any) -> pd.DataFrame:
@@ -97,16 +37,10 @@ def numeric_frame(frame: Any) -> tuple[pd.DataFrame, dict[Hashable, str]]:
     if frame.empty:
         raise InputError(f"The table is empty: {len(frame)} samples, {frame.shape[1]} variables.")
     check_size("The table", *frame.shape)
-    if frame.shape[1] > MOST_VARIABLES_IN_MEMORY:
-        raise InputError(
-            f"The table has {frame.shape[1]:,} columns, and `estimate` holds up to "
-            f"{MOST_VARIABLES_IN_MEMORY:,} in memory. Check that samples are rows; then select "
-            "variables, or use the command line or the workflow, which work on disk."
-        )
     if frame.columns.has_duplicates:
         names, repeated = distinct_names(frame.columns)
         message = f"Repeated column names are kept apart as name#2, name#3: {repeated[:5]}"
-        warnings.warn(message, DataWarning, stacklevel=3)
+        warnings.warn(message, DataWarning, stacklevel=4)
         frame = frame.set_axis(names, axis=1)
     codings: dict[Hashable, str] = {}
     if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in set(frame.dtypes)):
@@ -153,65 +87,31 @@ def _as_numbers(name: Hashable, column: pd.Series, codings: dict[Hashable, str])
     return numbers.to_numpy(float)
 
 
-def looks_discrete(values: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    """For each row of a variables × samples array: has it whole numbers only, or many ties?"""
-    missing = np.isnan(values)
-    whole = np.all((values == np.rint(values)) | missing, axis=1)
-    return whole | (levels < (1 - CHANCE_TIES) * np.sum(~missing, axis=1))
+def _variables_of(dataset: Dataset, columns: pd.Index) -> pd.DataFrame:
+    """The caller may have selected or reordered `values` since it was read."""
+    if len(absent := columns.difference(dataset.variables.index, sort=False)):
+        raise InputError(
+            f"The dataset's `values` has a column {absent[0]!r} that its `variables` lacks. "
+            "Give `estimate` the `values` alone, and the types beside them."
+        )
+    return dataset.variables.loc[columns]
 
 
-def check_type(kind: Any, where: str) -> None:
-    if not isinstance(kind, str) or kind not in TYPES:
-        near = difflib.get_close_matches(str(kind).lower(), TYPES, n=1)
-        hint = f" Did you mean {near[0]!r}?" if near else ""
-        raise InputError(f"{where} has the type {kind!r}. Use 'continuous' or 'discrete'.{hint}")
-
-
-def settle_types(columns: pd.Index, types: Types, inferred_discrete: np.ndarray) -> np.ndarray:
-    """Whether each column is discrete: as declared, and otherwise as inferred."""
-    discrete = inferred_discrete.copy()
-    if types is None:
-        return discrete
-    if isinstance(types, str):
-        types = [types] * len(columns)
-    if not isinstance(types, Iterable) or isinstance(types, set | frozenset):
-        raise InputError(f"types is {types!r}. Give the types by column name, or in column order.")
-    # A Series that nobody labelled is a list.
-    if isinstance(types, pd.Series) and isinstance(types.index, pd.RangeIndex):
-        types = types if set(types.index) <= set(columns) else types.tolist()
-    if isinstance(types, Mapping | pd.Series):
-        declared = dict(types.items())
-    elif len(kinds := list(types)) == len(columns):
-        declared = dict(zip(columns, kinds, strict=True))
+def frame_dataset(frame: Any, types: Types = None, layers: Layers = None) -> Dataset:
+    """A table in memory, or a dataset that the caller may have changed, as a checked dataset."""
+    given = frame if isinstance(frame, Dataset) else None
+    values, codings = numeric_frame(given.values if given else frame)
+    columns = values.columns
+    if given:
+        dataset = replace(given, values=values, variables=_variables_of(given, columns))
+        inferred = dataset.discrete
     else:
-        raise InputError(f"There are {len(kinds)} types for {len(columns)} columns. Give one each.")
-    positions = {name: position for position, name in enumerate(columns)}
-    for name, kind in declared.items():
-        if name not in positions:
-            raise InputError(f"types names {name!r}, which is not a column. Check its spelling.")
-        check_type(kind, f"Column {name!r}")
-        discrete[positions[name]] = kind == "discrete"
-    return discrete
-
-
-def type_names(discrete: np.ndarray) -> list[str]:
-    return np.where(discrete, "discrete", "continuous").tolist()
-
-
-def describe_columns(
-    columns: pd.Index, discrete: np.ndarray, codings: Mapping[Hashable, str]
-) -> pd.DataFrame:
-    """Layer, name, type and coding. Unless all are named `layer:name`, there is one layer."""
-    names = [str(column) for column in columns]
-    parts = [name.split(":", 1) for name in names]
-    # Each pair of layers is corrected alone, so lipids (C16:0) or loci (chr1:500) taken for layers
-    # would go all but uncorrected.
-    numbered = sum(bool(re.match(r"[^:]*\d[^:]*:\d", name)) for name in names)
-    if columns.nlevels == 2:
-        parts = [[str(layer), str(name)] for layer, name in columns]
-    elif not all(len(part) == 2 for part in parts) or numbered > len(names) / 2:
-        parts = [[SINGLE_LAYER, name] for name in names]
-    table = pd.DataFrame(parts, columns, ["layer", "name"])
-    return table.assign(
-        type=type_names(discrete), coding=[codings.get(name, "") for name in columns]
-    )
+        coding = [codings.get(name, "") for name in columns]
+        dataset = Dataset(values, split_names(columns).assign(type="", coding=coding))
+        by_variable = values.to_numpy().T
+        inferred = looks_discrete(by_variable, rank_columns(by_variable).levels)
+    discrete = settle_types(columns, types, inferred)
+    dataset.variables = dataset.variables.assign(type=type_names(discrete))
+    if layers is not None:
+        dataset.variables = with_layers(dataset.variables, layers)
+    return dataset

@@ -3,92 +3,71 @@
 import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from copulanet.analysis.config import check_config, layer_keys
+from copulanet.analysis.config import checked_settings, layer_settings
+from copulanet.analysis.settings import ANALYSIS, MODEL, names
 from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.ranks import rank_columns
 from copulanet.files import PathLike
 from copulanet.limits import check_size
 from copulanet.read.formats import read_sheet
-from copulanet.read.frame import looks_discrete, type_names
+from copulanet.read.naming import name_layers
 from copulanet.read.orientation import orient
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.samples import by_patient, choose_samples, join_repeats, warn_of_mixed_tissues
 from copulanet.read.selection import prepare_layer
 from copulanet.read.sheet import ReadOptions, Sheet, option
+from copulanet.read.types import looks_discrete, type_names
 from copulanet.read.variables import check_named, to_table
 
-_SUFFIXES = re.compile(
-    r"(\.(csv|tsv|txt|tab|maf|gct|xlsx|parquet|pq|h5ad))?(\.(gz|bz2|xz))?$", re.I
-)
+Files = PathLike | Sequence[PathLike] | Mapping[str, Any]
 
 
-def name_layers(files: Sequence[PathLike]) -> dict[str, str]:
-    """Name each layer after its file."""
-    layers: dict[str, str] = {}
-    for path in files:
-        name = re.sub(r"[:=\x00-\x1f]", "_", _SUFFIXES.sub("", Path(path).name, count=1)) or "data"
-        if name in layers:
-            raise InputError(
-                f"{layers[name]} and {path} would both be the layer {name!r}. Name the layers: "
-                "NAME=FILE on the command line, or a mapping in Python."
-            )
-        layers[name] = str(path)
-    return layers
+def named_layers(files: Files) -> Mapping[str, Any]:
+    if isinstance(files, pd.DataFrame):
+        raise InputError("read_tables reads files. Give a DataFrame straight to `estimate`.")
+    if isinstance(files, Mapping):
+        return files
+    return name_layers([files] if isinstance(files, str | os.PathLike) else files)
 
 
-def layer_settings(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """A layer may be given as just its file."""
-    layers = settings["layers"].items()
-    return {name: dict(own) if isinstance(own, Mapping) else {"file": own} for name, own in layers}
+def read_tables(layers: Files, **settings: Any) -> Dataset:
+    """Read files as `copulanet estimate` does.
 
+    Parameters
+    ----------
+    layers : one file, several, or a mapping from layer name to a file or to its settings.
+    settings : how the layers are joined, such as `match="tcga"`; see config/README.md.
 
-def read_tables(
-    layers: PathLike | Sequence[PathLike] | Mapping[str, Any], **settings: Any
-) -> Dataset:
-    """Read files as `copulanet estimate` does, into a dataset that `estimate` takes.
+    Returns
+    -------
+    A `Dataset` for `estimate` or `analyse`, with `values`, `variables`, `notes` (what was
+    assumed), `warnings` and `dropped`.
 
-    layers: one file, several, or a mapping from layer name to a file or to its settings.
-    Settings are those of an entry of `datasets` in the config, except `margins`. The result has
-    `values`, `variables`, `notes` (what was assumed), `warnings` and `dropped`.
+    Examples
+    --------
+    >>> import copulanet, pandas as pd
+    >>> table = pd.DataFrame({"ESR1": [5, 3, 8, 1, 9], "PGR": [4, 2, 9, 3, 7]}, list("abcde"))
+    >>> table.to_csv("rna.csv", index_label="id")
+    >>> data = copulanet.read_tables({"rna": {"file": "rna.csv", "samples_in": "rows"}})
+    >>> list(data.values.columns)
+    ['rna:ESR1', 'rna:PGR']
     """
-    if "margins" in settings:
-        raise InputError("`margins` plays no part in reading. Give it to `estimate`.")
-    if misplaced := [key for key in settings if key in layer_keys()]:
+    if later := [name for name in settings if name in names(MODEL, ANALYSIS)]:
         raise InputError(
-            f"`{misplaced[0]}` is a setting of one layer: "
-            f"read_tables({{NAME: {{'file': FILE, '{misplaced[0]}': ...}}}})."
+            f"`{later[0]}` plays no part in reading. Give it to `estimate` or `analyse`."
         )
-    layers = _plain(layers)
-    if not isinstance(layers, Mapping):
-        layers = name_layers([layers] if isinstance(layers, str) else layers)
-    settings = _plain(settings) | {"layers": layer_settings({"layers": layers})}
-    check_config({"datasets": {"tables": settings}})
-    dataset = read_dataset(settings)
+    dataset = read_dataset(checked_settings(settings | {"layers": named_layers(layers)}, "python"))
     for message in dataset.warnings:
         warnings.warn(message, DataWarning, stacklevel=2)
     return dataset
-
-
-def _plain(value: Any) -> Any:
-    """Python's settings as YAML would give them. None leaves a setting at its default."""
-    if isinstance(value, pd.DataFrame):
-        raise InputError("read_tables reads files. Give a DataFrame straight to `estimate`.")
-    if isinstance(value, Mapping):
-        return {key: _plain(own) for key, own in value.items() if own is not None}
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [_plain(own) for own in value]
-    if isinstance(value, np.generic):
-        return value.item()
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def read_dataset(settings: Mapping[str, Any]) -> Dataset:

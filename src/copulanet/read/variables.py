@@ -8,9 +8,9 @@ import pandas as pd
 
 from copulanet.errors import InputError
 from copulanet.read.formats.labels import key
-from copulanet.read.frame import binary_order, describe_coding, distinct_names, says_unknown
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sheet import Axis, Sheet, option
+from copulanet.read.words import binary_order, describe_coding, distinct_names, says_unknown
 
 # What DESeq2, edgeR and limma write beside the samples.
 _STATISTIC = re.compile(

@@ -10,11 +10,12 @@ import yaml
 
 from copulanet.files import PathLike, write_text
 from copulanet.network.edge_files import cap_notice
+from copulanet.network.fit import Fit
 from copulanet.report import assets
 from copulanet.report.core import core_variables
 from copulanet.report.findings import findings
 from copulanet.report.network import build_network
-from copulanet.report.results import read_results
+from copulanet.report.results import cautions, read_results
 from copulanet.report.selection import select_pairs
 from copulanet.report.tables import build_tables
 from copulanet.report.wording import counted, shorten
@@ -23,30 +24,23 @@ LONGEST_SETTINGS = 20_000
 
 
 def write_report(
-    folder: PathLike,
-    settings: Mapping[str, Any],
-    reproduction: PathLike | None = None,
-    direct_links: bool = False,
-    *,
-    title: str = "",
-    seed: int = 0,
-    threads: int | None = None,
+    fit: Fit, folder: Path, settings: Mapping[str, Any], title: str, claims: PathLike | None = None
 ) -> None:
-    """Write report.html into a dataset's folder of results, from the files that are there.
+    """Write report.html into a folder of results, from the files that the other steps left there.
 
-    `settings` is only shown. `reproduction` is the table of the paper's claims, and
-    `direct_links` says whether this run made them.
+    `claims` is the table that sets the paper's beside ours.
     """
-    results = read_results(Path(folder), reproduction, direct_links, threads)
+    results = read_results(fit, folder, claims, settings["direct_links"])
     selection = select_pairs(results.fit, results.rule, core_variables(results.variables))
     scripts = assets.scripts()
     capped = results.edges["edges_in_tsv"] < results.edges["edges"]
     page = _template().render(
         title=title,
         results=results,
+        cautions=cautions(folder, settings),
         dataset=results.fit.dataset,
         findings=findings(results, selection),
-        network=build_network(results, selection, seed),
+        network=build_network(results, selection, settings["seed"]),
         tables=build_tables(results),
         figures=assets.figures(results.folder),
         cap_notice=cap_notice(results.edges) if capped else "",
@@ -55,8 +49,7 @@ def write_report(
         styles=assets.styles(),
         policy=assets.security_policy(scripts),
     )
-    # A file name that is not UTF-8 reaches us with characters that cannot be written.
-    write_text(page.encode(errors="replace").decode(), results.folder / "report.html")
+    write_text(page, folder / "report.html")
 
 
 def _template() -> jinja2.Template:

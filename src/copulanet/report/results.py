@@ -1,17 +1,18 @@
 """What the page reads from a dataset's folder of results."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from copulanet.analysis.steps import ESTIMATE, STEPS
 from copulanet.files import PathLike, read_json, read_table
 from copulanet.hdf5 import open_stored
 from copulanet.network.edges import EdgeRule
 from copulanet.network.fit import Fit
-from copulanet.store.result import FILE_NAME, load
 
 # Read as text even where they look like numbers.
 _TEXT = dict.fromkeys(["id", "source", "target", "genes", "layers", "hubs"], str)
@@ -42,13 +43,12 @@ def _read(path: Path) -> pd.DataFrame:
 
 
 def read_results(
-    folder: Path, reproduction: PathLike | None, direct_links: bool, threads: int | None
+    fit: Fit, folder: Path, reproduction: PathLike | None, direct_links: bool
 ) -> Results:
-    fit = load(folder, threads)
-    with open_stored(folder / FILE_NAME) as file:
+    with open_stored(folder / ESTIMATE) as file:
         versions = json.loads(file.attrs["versions"])
     genes = _read(folder / "variables.tsv").set_index("id").reindex(columns=["genes"])
-    modules = _read(folder / "modules.tsv").set_index("id")[["module", "degree", "strength"]]
+    modules = _read(folder / "modules.tsv").set_index("id").drop(columns=["layer", "name"])
     return Results(
         folder=folder,
         fit=fit,
@@ -60,3 +60,10 @@ def read_results(
         direct_links=_read(folder / "direct_links.tsv") if direct_links else None,
         claims=read_table(reproduction, dtype=str) if reproduction else None,
     )
+
+
+def cautions(folder: Path, settings: Mapping[str, Any]) -> list[str]:
+    """What the steps that run on request say against their own results."""
+    steps = (step for step in STEPS.values() if step.switch and step.is_on(settings))
+    notes = (read_json(folder / f"{step.name}.json").get("note") for step in steps)
+    return [note for note in notes if note]

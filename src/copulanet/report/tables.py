@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from copulanet.figures.style import METHOD_SYMBOLS
+from copulanet.network.modules import HUBS_A_MODULE
 from copulanet.report.results import Results
 from copulanet.report.wording import shorten
 
@@ -38,12 +39,12 @@ def _table(
 
 
 def _cell(value: Any, style: str) -> str | list[str]:
+    if style == VARIABLES:
+        return value
     if pd.isna(value):
         return ""
     if style == VARIABLE:
         return [value]
-    if style == VARIABLES:
-        return shorten(value).split(", ")
     return shorten(value) if style == TEXT else format(value, style)
 
 
@@ -75,7 +76,10 @@ def _network(results: Results) -> dict[str, Table]:
     }
     linked = results.variables[results.variables["degree"] > 0].reset_index()
     linked = linked.sort_values(["degree", "strength"], ascending=False, kind="stable")
+    leading = results.variables[results.variables["hub_rank"] <= HUBS_A_MODULE]
+    ids = leading.sort_values("hub_rank").reset_index().groupby("module")["id"].agg(list)
     summary = results.table("module_summary")
+    summary["hubs"] = summary["module"].map(ids)
     return {
         "modules": _table(summary, modules, "tables/module_summary.tsv", 50),
         "hubs": _table(linked, hubs, "modules.tsv", 10),

@@ -1,25 +1,13 @@
-"""Cut the matrix into tiles, and pack the tiles into jobs of similar cost."""
+"""The plan of an estimate: its tiles and their jobs. The Snakefile imports this."""
 
-import hashlib
-import heapq
-import math
 import shutil
 from dataclasses import asdict, dataclass
 
-import numpy as np
-
 from copulanet.errors import InputError
-from copulanet.estimator.workers import MAX_SIDE, spans
 from copulanet.files import PathLike, read_json, write_json
-from copulanet.hdf5 import open_stored
-from copulanet.network.fit import check_margins
-from copulanet.versions import __version__
 
 # Above this many variables, coefficients are stored in single precision (to 6e-8).
 MOST_VARIABLES_IN_DOUBLE = 5000
-SMALLEST_SIDE = 128
-# Long enough to hide a job's start-up, and short enough to lose little to a kill.
-SECONDS_A_JOB = 60
 
 
 @dataclass(frozen=True)
@@ -33,6 +21,7 @@ class Plan:
     jobs: list[list[list[int]]]
     seconds_a_job: float
     fingerprint: str
+    method: str = ""
 
     @property
     def compact(self) -> bool:
@@ -66,45 +55,3 @@ def check_disk(folder: PathLike, needed: int) -> None:
             f"{folder}: the estimate needs {needed / 1e9:,.1f} GB, and the disk has "
             f"{free / 1e9:,.1f} GB free. Use another disk, or keep fewer variables (`top`)."
         )
-
-
-def seconds_a_pair(samples: int, incomplete: float) -> float:
-    """The time for all three coefficients, when this share of pairs has missing values."""
-    return 1e-6 * (0.5 + samples * (0.012 + 0.03 * incomplete))
-
-
-def pack(costs: dict[tuple[int, int], float], jobs: int) -> list[list[list[int]]]:
-    """Give each tile, the dearest first, to the job that has least so far."""
-    packed: list[list[list[int]]] = [[] for _ in range(jobs)]
-    loads = [(0.0, job) for job in range(jobs)]
-    for tile in sorted(costs, key=costs.__getitem__, reverse=True):
-        load, job = loads[0]
-        packed[job].append(list(tile))
-        heapq.heapreplace(loads, (load + costs[tile], job))
-    return [sorted(tiles) for tiles in packed]
-
-
-def make_plan(dataset: PathLike, margins: str, side: int | None = None, max_jobs: int = 64) -> Plan:
-    check_margins(margins)
-    with open_stored(dataset) as file:
-        d, n = file["values"].shape
-        side = side or min(MAX_SIDE, SMALLEST_SIDE * math.ceil(d / (4 * SMALLEST_SIDE)))
-        digest = hashlib.sha256(repr((__version__, margins, side, max_jobs, d, n)).encode())
-        digest.update(" ".join(file["variables/type"].asstr()[:]).encode())
-        sizes, complete = [], []
-        for span in spans(d, side):
-            values = file["values"][span]
-            digest.update(values.tobytes())
-            sizes.append(len(values))
-            complete.append(float(np.mean(~np.isnan(values).any(axis=1))))
-    costs = {
-        (i, j): sizes[i]
-        * sizes[j]
-        / (2 if i == j else 1)
-        * seconds_a_pair(n, 1 - complete[i] * complete[j])
-        for i in range(len(sizes))
-        for j in range(i, len(sizes))
-    }
-    seconds = sum(costs.values())
-    jobs = min(max_jobs, len(costs), 2 * math.ceil(seconds / (2 * SECONDS_A_JOB)))
-    return Plan(d, n, margins, side, pack(costs, jobs), seconds / jobs, digest.hexdigest()[:16])

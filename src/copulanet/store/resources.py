@@ -5,8 +5,7 @@ The figures are fitted to `scripts/benchmark scaling transcriptome`, with room f
 
 import math
 
-from copulanet.estimator.kernels.series import MAX_TERMS
-from copulanet.estimator.workers import SIDE_BYTES
+from copulanet.limits import SIDE_BYTES
 from copulanet.store.plan import Plan
 
 SLOWER_CPU = 3
@@ -25,12 +24,14 @@ BYTES_A_TILE_CELL = {
     "modules": 2000,
 }
 BYTES_A_VALUE = 24
+TABLE_BYTES_A_SAMPLE = 600
+UNPLANNED = Plan(1000, 250, "", 256, [], 60, "")
 
 
 def memory_mb(step: str, plan: Plan, threads: int, attempt: int) -> int:
     """Doubles at each retry."""
     cells = max(plan.side, min(plan.variables, 1024)) ** 2
-    table = 8 * (MAX_TERMS + 7) * plan.samples
+    table = TABLE_BYTES_A_SAMPLE * plan.samples
     needed = BYTES_A_TILE_CELL[step] * cells + 3 * table * threads
     if step == "estimate_tiles":
         needed += 3 * min(plan.side * table, max(SIDE_BYTES, table))

@@ -9,16 +9,16 @@ import h5py
 import numpy as np
 import pandas as pd
 
+from copulanet.analysis.steps import ESTIMATE
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.files import PathLike
 from copulanet.hdf5 import create_stored, open_stored
-from copulanet.network.fit import MATRICES, Fit
+from copulanet.store.pairs import MATRICES
 from copulanet.store.plan import Plan
 from copulanet.store.tiles import Tile, stored_type
 from copulanet.versions import software_versions
 
-FILE_NAME = "estimate.h5"
 CHUNK_SIDE = 256
 
 
@@ -65,7 +65,7 @@ class OnDisk:
         self._path = path
         with open_stored(path) as file:
             if "rho" not in file:
-                raise InputError(f"{path} holds no estimate. Name the {FILE_NAME} beside it.")
+                raise InputError(f"{path} holds no estimate. Name the {ESTIMATE} beside it.")
             self.ids = pd.Index(file["variables/id"].asstr()[:], name="id")
             self.margins, self._fingerprint = file.attrs["margins"], file.attrs["fingerprint"]
 
@@ -84,13 +84,3 @@ class OnDisk:
         with self._open() as file:
             part = file[name][rows, columns]
         return part.astype({"f": np.float64, "u": np.int32}[part.dtype.kind], copy=False)
-
-
-def load(path: PathLike, threads: int | None = None) -> Fit:
-    """Open a folder of results, or its estimate.h5. Matrices are read only when asked for."""
-    path = Path(path).absolute()
-    path = path / FILE_NAME if path.is_dir() else path
-    if not path.is_file():
-        raise InputError(f"{path} does not exist. Name a folder of results, such as results/paper.")
-    source = OnDisk(path)
-    return Fit(source, source.margins, threads)

@@ -13,8 +13,9 @@ from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.workers import complete_square
 from copulanet.files import PathLike, atomic
 from copulanet.hdf5 import open_stored
-from copulanet.network.fit import MATRICES
+from copulanet.store.pairs import MATRICES
 from copulanet.store.plan import Plan
+from copulanet.versions import method_digest
 
 # Compact results round p-values up, by at most 0.06%, so that a tally of them stays small.
 STEPS_A_DECADE = 4096
@@ -48,6 +49,11 @@ def compute_tile(
 def compute_tiles(
     dataset: PathLike, plan: Plan, job: int, threads: int | None
 ) -> Iterator[tuple[int, int, Tile]]:
+    if plan.method != method_digest():
+        raise InputError(
+            f"{dataset}: its plan was made by another version of copulanet. Run the same command "
+            "again with --forcerun plan."
+        )
     with open_stored(dataset) as file:
         for row, column in plan.jobs[job]:
             yield row, column, compute_tile(file, plan, row, column, threads)

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from copulanet.analysis.estimate import estimate
 from copulanet.dataset import Dataset
-from copulanet.network.fit import Fit, estimate
+from copulanet.network.fit import Fit
 from copulanet.paper.studies.design import MARGINALS, MATRICES, generator, is_discrete, model
 from copulanet.paper.studies.multivariate import replicate_values
 from copulanet.simulation import block_matrix, draw, latent_factor

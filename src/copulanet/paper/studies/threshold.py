@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from copulanet.network.fit import estimate
+from copulanet.analysis.estimate import estimate
 from copulanet.paper.studies.design import generator
 
 THRESHOLDS = (0, 2, 4, 6)

@@ -1,6 +1,20 @@
 # Marks outputs for `snakemake --report`. The captions are in workflow/report/.
 
 
+CAPTIONS = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1] / "report"
+SHARED_CAPTIONS = {"copula_vs_": "copula_vs_ranks", "network_": "threshold_network"}
+
+
+def captioned(path):
+    """Mark a step's output if there is a caption for it."""
+    file = Path(path)
+    shared = (own for start, own in SHARED_CAPTIONS.items() if file.stem.startswith(start))
+    caption = next(shared, file.stem) if file.suffix == ".png" else file.stem
+    if file.suffix in (".html", ".png", ".tsv") and (CAPTIONS / f"{caption}.rst").exists():
+        return reported(path, caption)
+    return path
+
+
 def reported(path, caption=None):
     """Its category is its folder of results, and its caption is by default named after it."""
     file = Path(path)

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from copulanet.files import PathLike, read_table
-from copulanet.network.fit import Fit
-from copulanet.store.result import load
+from copulanet.network.fit import Fit, load
 
 
 def load_with_genes(

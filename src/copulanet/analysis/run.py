@@ -1,0 +1,118 @@
+"""All steps for one dataset, in one process: `analyse`, and `copulanet estimate`."""
+
+import os
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+from tqdm import tqdm
+
+from copulanet.analysis.config import checked_settings
+from copulanet.analysis.folder import check_folder, replacing
+from copulanet.analysis.settings import SAMPLES, names
+from copulanet.analysis.steps import ESTIMATE, wanted_steps
+from copulanet.dataset import Dataset
+from copulanet.errors import DataWarning, InputError
+from copulanet.estimator.workers import thread_count
+from copulanet.files import PathLike
+from copulanet.network.fit import Fit, load
+from copulanet.read.frame import frame_dataset
+from copulanet.read.layers import Layers
+from copulanet.read.tables import named_layers, read_dataset
+from copulanet.read.types import Types
+from copulanet.store.plan import Plan, check_disk
+from copulanet.store.planning import make_plan
+from copulanet.store.result import gather
+from copulanet.store.tiles import Tile, compute_tiles
+
+
+def analyse(
+    data: Any,
+    folder: PathLike,
+    *,
+    types: Types = None,
+    layers: Layers = None,
+    threads: int | None = None,
+    **settings: Any,
+) -> Fit:
+    """Write all that `copulanet estimate` writes. The estimate is made on disk, at any size.
+
+    Parameters
+    ----------
+    data : a table or a `Dataset`, as for `estimate`; or files, as for `read_tables`.
+    folder : a new or empty one, or one that holds only an earlier run's files.
+    types, layers, threads : as for `estimate`.
+    settings : the command's flags, with underscores: `max_q=0.01`, `direct_links=True`.
+
+    Returns
+    -------
+    The `Fit`, read from the folder.
+
+    Examples
+    --------
+    >>> import copulanet, pathlib
+    >>> frame = {"a": range(8), "b": [1, 0, 3, 2, 5, 4, 7, 6]}
+    >>> fit = copulanet.analyse(frame, "out", min_abs_rho=0.5)
+    >>> pathlib.Path("out/report.html").exists()
+    True
+    """
+    folder, from_files = Path(folder), _names_files(data)
+    files = {"layers": named_layers(data)} if from_files else {}
+    checked = checked_settings(settings | files, "python")
+    check_folder(folder)
+    if from_files:
+        data = read_dataset(checked)
+        for message in data.warnings:
+            warnings.warn(message, DataWarning, stacklevel=2)
+    elif unused := [name for name in names(SAMPLES) if name in checked]:
+        raise InputError(f"`{unused[0]}` is for reading files, and these data are read. Remove it.")
+    return write_results(
+        frame_dataset(data, types, layers).with_text_ids(), folder, checked, threads
+    )
+
+
+def _names_files(data: Any) -> bool:
+    if isinstance(data, Mapping):
+        data = [own.get("file") if isinstance(own, Mapping) else own for own in data.values()]
+    parts = data if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+    return bool(parts) and all(isinstance(part, str | os.PathLike) for part in parts)
+
+
+def write_results(
+    dataset: Dataset, folder: Path, settings: Mapping[str, Any], threads: int | None
+) -> Fit:
+    """Earlier results stay until the new ones are whole."""
+    steps = wanted_steps(settings, len(dataset.variables))
+    settings = {**settings, "title": folder.absolute().name}
+    with replacing(folder) as scratch, threadpool_limits(thread_count(threads)):
+        fit = _estimate(dataset, settings, scratch, threads)
+        with tqdm(steps, unit="step", leave=False, disable=None) as bar:
+            for step in bar:
+                bar.set_description(step.title)
+                step.run(fit, scratch, settings)
+    return load(folder, threads)
+
+
+def _estimate(
+    dataset: Dataset, settings: Mapping[str, Any], folder: Path, threads: int | None
+) -> Fit:
+    source = folder / "dataset.h5"
+    dataset.save(source)
+    plan = make_plan(source, settings["margins"], max_jobs=1)
+    check_disk(folder, plan.result_bytes)
+    gather(source, plan, _with_progress(source, plan, threads), folder / ESTIMATE)
+    source.unlink()
+    return load(folder, threads)
+
+
+def _with_progress(
+    source: Path, plan: Plan, threads: int | None
+) -> Iterator[tuple[int, int, Tile]]:
+    pairs = plan.variables * (plan.variables - 1) // 2
+    with tqdm(desc="Estimating", total=pairs, unit=" pairs", unit_scale=True, delay=2) as bar:
+        for row, column, tile in compute_tiles(source, plan, 0, threads):
+            yield row, column, tile
+            height, width = tile["rho"].shape
+            bar.update(height * (width - 1) // 2 if row == column else height * width)

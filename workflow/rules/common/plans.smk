@@ -1,0 +1,40 @@
+# A dataset's plan, and the jobs and resources that follow from it.
+from snakemake.exceptions import IncompleteCheckpointException
+
+from copulanet.store.plan import Plan
+from copulanet.store.resources import UNPLANNED, memory_mb, runtime_minutes
+from copulanet.versions import method_digest
+
+
+def plan_of(dataset):
+    return Plan.load(checkpoints.plan.get(dataset=dataset).output.plan)
+
+
+def from_plan(model, step):
+    def resource(wildcards, threads, attempt):
+        try:
+            plan = plan_of(wildcards.dataset)
+        except IncompleteCheckpointException:
+            # As in a dry run. Snakemake asks again once the plan is made.
+            plan = UNPLANNED
+        return model(step, plan, threads, attempt)
+
+    return resource
+
+
+def growing(amount):
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+
+
+def tile_files(wildcards):
+    plan = plan_of(wildcards.dataset)
+    return expand(
+        "results/{dataset}/tiles/{fingerprint}/{job}.zip",
+        dataset=wildcards.dataset,
+        fingerprint=plan.fingerprint,
+        job=range(len(plan.jobs)),
+    )
+
+
+def setting(name):
+    return lambda wildcards: dataset_settings(config, wildcards.dataset)[name]

@@ -1,0 +1,134 @@
+# estimate.h5 → the results. copulanet/analysis/steps.py says what each step needs and writes.
+
+
+rule edges:
+    input:
+        unpack(needs("edges")),
+    output:
+        writes("edges"),
+    log:
+        "logs/{dataset}/edges.log",
+    conda:
+        ENVIRONMENT
+    threads: 4
+    resources:
+        mem_mb=from_plan(memory_mb, "edges"),
+        runtime=from_plan(runtime_minutes, "edges"),
+    params:
+        step="edges",
+        settings=settings_of("edges"),
+    script:
+        "../scripts/step.py"
+
+
+rule modules:
+    input:
+        unpack(needs("modules")),
+    output:
+        writes("modules"),
+    log:
+        "logs/{dataset}/modules.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "modules"),
+        runtime=from_plan(runtime_minutes, "modules"),
+    params:
+        step="modules",
+        settings=settings_of("modules"),
+    script:
+        "../scripts/step.py"
+
+
+rule figures:
+    input:
+        unpack(needs("figures")),
+    output:
+        writes("figures"),
+    log:
+        "logs/{dataset}/figures.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "figures"),
+        runtime=from_plan(runtime_minutes, "figures"),
+    params:
+        step="figures",
+        settings=settings_of("figures"),
+    script:
+        "../scripts/step.py"
+
+
+rule square_tables:
+    input:
+        unpack(needs("square_tables")),
+    output:
+        writes("square_tables"),
+    log:
+        "logs/{dataset}/square_tables.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        step="square_tables",
+        settings=settings_of("square_tables"),
+    script:
+        "../scripts/step.py"
+
+
+rule nearest_correlation:
+    input:
+        unpack(needs("nearest_correlation")),
+    output:
+        writes("nearest_correlation"),
+    log:
+        "logs/{dataset}/nearest_correlation.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(30),
+    params:
+        step="nearest_correlation",
+        settings=settings_of("nearest_correlation"),
+    script:
+        "../scripts/step.py"
+
+
+rule direct_links:
+    input:
+        unpack(needs("direct_links")),
+    output:
+        writes("direct_links"),
+    log:
+        "logs/{dataset}/direct_links.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(60),
+    params:
+        step="direct_links",
+        settings=settings_of("direct_links"),
+    script:
+        "../scripts/step.py"
+
+
+rule html_report:
+    input:
+        unpack(needs("html_report")),
+        claims=branch(evaluate("{dataset} == 'paper'"), then=CLAIMS),
+    output:
+        writes("html_report"),
+    log:
+        "logs/{dataset}/report.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "edges"),
+        runtime=from_plan(runtime_minutes, "figures"),
+    params:
+        step="html_report",
+        settings=settings_of("html_report"),
+    script:
+        "../scripts/step.py"

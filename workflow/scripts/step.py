@@ -1,0 +1,10 @@
+from pathlib import Path
+
+from copulanet.analysis.genes import load_with_genes
+from copulanet.analysis.steps import STEPS
+from copulanet.job import job
+
+with job(snakemake.log[0], snakemake.threads):
+    estimate = Path(snakemake.input.estimate)
+    fit = load_with_genes(estimate, snakemake.input.genes, snakemake.threads)
+    STEPS[snakemake.params.step].run(fit, estimate.parent, snakemake.params.settings)
