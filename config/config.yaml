@@ -40,7 +40,7 @@ figures:
   # The paper's hubs have more links than this.
   hub_degree: 10
 
-# A folder that holds the downloads, for machines with no network.
+# A copy of ICGC's bucket, an earlier resources/ or the portal's files; no network.
 mirror: null
 
 tiles:

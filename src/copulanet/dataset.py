@@ -20,6 +20,9 @@ class Dataset:
     `variables` has a row for each column of `values`, indexed by id (`layer:name`), with the
     text columns `layer`, `name` and `type`, and any others that the source adds. `dropped` lists
     what was left out on the way (`kind`, `id`, `reason`).
+
+    `sheet` is what is known about the samples, and `covariates` what the estimate is adjusted for.
+    Each has the rows of `values`, and columns of floats or of categories; None is no table.
     """
 
     values: pd.DataFrame
@@ -28,6 +31,8 @@ class Dataset:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     dropped: list[dict[str, str]] = field(default_factory=list)
+    sheet: pd.DataFrame | None = None
+    covariates: pd.DataFrame | None = None
 
     @classmethod
     def from_layers(
@@ -48,6 +53,10 @@ class Dataset:
     @property
     def discrete(self) -> np.ndarray:
         return (self.variables["type"] == "discrete").to_numpy()
+
+    @property
+    def adjusted_for(self) -> list[str]:
+        return [] if self.covariates is None else [str(name) for name in self.covariates]
 
     def with_text_ids(self) -> "Dataset":
         """Files hold ids as text; a frame's columns may be numbers, or pairs of layer and name."""
@@ -75,6 +84,9 @@ class Dataset:
             group.create_dataset(column, data=cells.fillna("").astype(str).tolist(), dtype=text)
         remarks = {"notes": self.notes, "warnings": self.warnings, "dropped": self.dropped}
         file["remarks"] = json.dumps(remarks)
+        for name, table in ("sheet", self.sheet), ("covariates", self.covariates):
+            if table is not None:
+                _write_by_sample(table, file.create_group(name))
 
     @classmethod
     def load(cls, path: PathLike) -> "Dataset":
@@ -84,9 +96,38 @@ class Dataset:
                 file["values"][:].T, index=file["samples"].asstr()[:], columns=variables.index
             )
             remarks = json.loads(file["remarks"][()])
-            return cls(values, variables, bool(file.attrs["synthetic"]), **remarks)
+            tables = {
+                name: _read_by_sample(file[name], values.index)
+                for name in ("sheet", "covariates")
+                if name in file
+            }
+            return cls(values, variables, bool(file.attrs["synthetic"]), **remarks, **tables)
 
 
 def read_variables(file: h5py.File) -> pd.DataFrame:
     columns = {name: cells.asstr()[:] for name, cells in file["variables"].items()}
     return pd.DataFrame(columns).set_index("id")
+
+
+def _write_by_sample(table: pd.DataFrame, group: h5py.Group) -> None:
+    """Numbers as they are, and categories as their codes, with their words in `columns`."""
+    columns: list[dict[str, object]] = []
+    values = np.empty(table.shape[::-1])
+    for position, (name, cells) in enumerate(table.items()):
+        columns.append({"name": str(name), "categories": None, "ordered": False})
+        if isinstance(cells.dtype, pd.CategoricalDtype):
+            words = [str(word) for word in cells.cat.categories]
+            columns[-1] |= {"categories": words, "ordered": bool(cells.cat.ordered)}
+            cells = cells.cat.codes.where(cells.notna())
+        values[position] = cells.to_numpy(float, na_value=np.nan)
+    group["columns"], group["values"] = json.dumps(columns), values
+
+
+def _read_by_sample(group: h5py.Group, samples: pd.Index) -> pd.DataFrame:
+    columns = {}
+    for own, cells in zip(json.loads(group["columns"][()]), group["values"][:], strict=True):
+        if own["categories"] is not None:
+            codes = np.nan_to_num(cells, nan=-1).astype(int)
+            cells = pd.Categorical.from_codes(codes, own["categories"], own["ordered"])
+        columns[own["name"]] = cells
+    return pd.DataFrame(columns, samples)

@@ -114,8 +114,9 @@ def test_an_unfinished_estimate_can_be_cut_anew(killed, run_workflow, tmp_path):
     assert finished(again) == ["plan", "estimate_tiles", "gather"]
 
 
-def test_an_upgrade_that_fails_leaves_the_results(done, run_workflow, tmp_path):
+def test_an_upgrade_that_fails_leaves_the_results(done, run_workflow, tmp_path, monkeypatch):
     upgraded = tmp_path / "upgraded"
+    monkeypatch.setenv("PYTHONPATH", str(upgraded / "src"))
     for name in "src", "workflow", "config", "envs":
         shutil.copytree(ROOT / name, upgraded / name)
     with (upgraded / "src/copulanet/estimator/ranks.py").open("a") as file:

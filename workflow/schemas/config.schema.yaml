@@ -40,7 +40,7 @@ properties:
       hub_degree: {description: The paper's hubs have more links than this., type: integer, minimum: 0,
         default: 10}
   mirror:
-    description: A folder that holds the downloads, for machines with no network.
+    description: A copy of ICGC's bucket, an earlier resources/ or the portal's files; no network.
     type: [string, 'null']
   tiles:
     type: object

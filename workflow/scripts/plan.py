@@ -1,6 +1,8 @@
 import shutil
 from pathlib import Path
 
+from copulanet.analysis.config import dataset_settings
+from copulanet.analysis.steps import wanted_steps
 from copulanet.job import job
 from copulanet.store.plan import check_disk
 from copulanet.store.planning import make_plan
@@ -12,6 +14,7 @@ with job(snakemake.log[0]):
     plan = make_plan(
         snakemake.input.dataset, snakemake.params.margins, tiles["size"], tiles["max_jobs"]
     )
+    wanted_steps(dataset_settings(snakemake.config, snakemake.wildcards.dataset), plan.variables)
     for unfinished in folder.glob("tiles/*"):
         if unfinished.name != plan.fingerprint:
             shutil.rmtree(unfinished)

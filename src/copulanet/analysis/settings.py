@@ -138,7 +138,7 @@ _MARGINS = "As for a dataset of your own."
 # Keys of the workflow alone.
 WORKFLOW = (
     Setting("mirror", {"type": ["string", "null"]}, None,
-            "A folder that holds the downloads, for machines with no network."),
+            "A copy of ICGC's bucket, an earlier resources/ or the portal's files; no network."),
     Setting("tiles.size", {"type": ["integer", "null"], "minimum": 2, "maximum": 4096}, None,
             "Variables along a tile's side; null sizes it from the data."),
     Setting("tiles.max_jobs", COUNT, 64, "The most jobs that share the tiles."),

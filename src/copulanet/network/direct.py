@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.kernels.intervals import Z_95
+from copulanet.limits import MOST_FOR_DIRECT_LINKS, check_variables
 from copulanet.network import nearest
 from copulanet.network.fit import Fit
 
-MOST_VARIABLES = 1000
 # A pair with an interval this many times wider than the usual one, such as a pair with a rare
 # mutation, carries little information. The lasso would believe it like any other.
 VAGUE_WIDTH = 2.0
@@ -69,12 +70,11 @@ class DirectLinks:
     settings: dict[str, Any] = field(default_factory=dict)
 
 
-def check_size(variables: int) -> None:
-    nearest.check_size(variables, MOST_VARIABLES, "Direct links are")
-
-
 def direct_links(
-    fit: Fit, gamma: float = 0.5, max_q: float = 0.05, pooled: bool = False
+    fit: Fit,
+    gamma: float = DEFAULT["ebic_gamma"],
+    max_q: float = DEFAULT["max_q"],
+    pooled: bool = DEFAULT["pooled"],
 ) -> DirectLinks:
     """Find the links that remain when all other variables are held fixed.
 
@@ -118,7 +118,7 @@ def direct_links(
     >>> sorted(zip(links["source"], links["target"]))
     [('X1', 'X2'), ('X2', 'X3')]
     """
-    check_size(len(fit.variables))
+    check_variables("Direct links", len(fit.variables), MOST_FOR_DIRECT_LINKS)
     if not gamma >= 0:
         raise InputError(f"gamma is {gamma!r}. Give a number from 0, such as 0.5.")
     pairs, ids = fit.edges(pooled=pooled).dropna(subset="rho"), fit.variables.index

@@ -31,7 +31,7 @@ class Fit(Pairs):
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that shaped the estimate."""
-        return {"margins": self.margins}
+        return {"margins": self.margins, "adjusted_for": self.dataset.adjusted_for}
 
     @cached_property
     def rho(self) -> pd.DataFrame:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import DataWarning, InputError
+from copulanet.limits import MOST_FOR_NEAREST, check_variables
 from copulanet.network.fit import Fit
 
-MOST_VARIABLES = 2000
 # Just enough that a Cholesky factor exists, also after the matrix is written with ten digits.
 SMALLEST_EIGENVALUE = 1e-6
 DIAGONAL_TOLERANCE, MOST_ITERATIONS = 1e-8, 1000
@@ -54,15 +54,6 @@ class NearestCorrelation:
     filled_pairs: int
     converged: bool = True
     note: str = ""
-
-
-def check_size(count: int, most: int = MOST_VARIABLES, what: str = "The nearest matrix is") -> None:
-    if count > most:
-        raise InputError(
-            f"{what} computed for up to {most:,} variables, and there are {count:,}. Select fewer: "
-            "--top (config key `top`) keeps the most variable of a layer, and modules.tsv shows "
-            "which belong together."
-        )
 
 
 def nearest_correlation(estimate: Fit | Any) -> NearestCorrelation:
@@ -113,7 +104,7 @@ def nearest_correlation(estimate: Fit | Any) -> NearestCorrelation:
 def find_nearest(estimate: Fit | Any) -> NearestCorrelation:
     """As `nearest_correlation`, but it is left to the caller to pass the note on."""
     size = len(estimate.variables if isinstance(estimate, Fit) else estimate)
-    check_size(size)
+    check_variables("The nearest matrix", size, MOST_FOR_NEAREST)
     given = estimate.rho if isinstance(estimate, Fit) else pd.DataFrame(estimate)
     target = np.nan_to_num(given.to_numpy(float), posinf=np.inf, neginf=np.inf)
     square = target.shape == (size, size) and size > 0

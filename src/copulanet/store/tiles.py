@@ -12,7 +12,7 @@ from copulanet.estimator.pairwise import diagonal_of, estimate_block
 from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.workers import complete_square
 from copulanet.files import PathLike, atomic
-from copulanet.hdf5 import open_stored
+from copulanet.hdf5 import is_system_failure, open_stored
 from copulanet.store.pairs import MATRICES
 from copulanet.store.plan import Plan
 from copulanet.versions import method_digest
@@ -81,4 +81,8 @@ def read_tiles(path: PathLike, plan: Plan, job: int) -> Iterator[tuple[int, int,
                         tile[name] = np.lib.format.read_array(member)
                 yield row, column, tile
     except (zipfile.BadZipFile, EOFError, KeyError, ValueError, OSError) as error:
+        if is_system_failure(error):
+            raise InputError(
+                f"{path} cannot be read ({error}). Mend that and run again."
+            ) from error
         raise InputError(f"{path} is truncated or damaged ({error}). {remedy}") from error
