@@ -70,6 +70,10 @@ icgc:
   transfers: 8
   # As for a dataset of your own.
   margins: "heterocop"
+  # mutation:burden, rna:depth or both.
+  adjust_for: []
+  # As for a dataset of your own.
+  hidden_factors: 0
 
 ensembl:
   # The genes; its genome build must be the mutations'.
@@ -96,6 +100,10 @@ prepare:
 demo:
   # As for a dataset of your own.
   margins: "calibrated"
+  # mutation:burden, rna:depth or both.
+  adjust_for: []
+  # As for a dataset of your own.
+  hidden_factors: 0
 
 simulations:
   # For simulations and calibration.

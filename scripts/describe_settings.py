@@ -7,7 +7,15 @@ from pathlib import Path
 import yaml
 
 from copulanet.analysis.schema import config_schema
-from copulanet.analysis.settings import ANALYSIS, LAYER, MODEL, SAMPLES, WORKFLOW, Setting
+from copulanet.analysis.settings import (
+    ADJUSTMENT,
+    ANALYSIS,
+    LAYER,
+    MODEL,
+    SAMPLES,
+    WORKFLOW,
+    Setting,
+)
 
 ROOT = Path(__file__).parents[1]
 MARK = "Written by scripts/describe-settings"
@@ -22,7 +30,7 @@ datasets: {}
 #    match: tcga
 """
 TABLES = {
-    "A dataset": (*SAMPLES, *MODEL),
+    "A dataset": (*SAMPLES, *ADJUSTMENT, *MODEL),
     "A layer": LAYER,
     "Every dataset": ANALYSIS,
     "The workflow and its built-in targets": WORKFLOW,

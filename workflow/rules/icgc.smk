@@ -76,6 +76,7 @@ rule build_cohort:
         runtime=growing(15),
     params:
         choices=config["prepare"],
+        adjustment=adjustment_settings,
     script:
         "../scripts/build_cohort.py"
 

@@ -75,6 +75,12 @@ properties:
         description: As for a dataset of your own.
         enum: [calibrated, heterocop]
         default: heterocop
+      adjust_for:
+        description: mutation:burden, rna:depth or both.
+        type: array
+        items: {type: string, minLength: 1}
+        default: []
+      hidden_factors: {description: As for a dataset of your own., type: integer, minimum: 0, default: 0}
   ensembl:
     type: object
     additionalProperties: false
@@ -124,6 +130,12 @@ properties:
         description: As for a dataset of your own.
         enum: [calibrated, heterocop]
         default: calibrated
+      adjust_for:
+        description: mutation:burden, rna:depth or both.
+        type: array
+        items: {type: string, minLength: 1}
+        default: []
+      hidden_factors: {description: As for a dataset of your own., type: integer, minimum: 0, default: 0}
   simulations:
     type: object
     additionalProperties: false
@@ -157,6 +169,45 @@ properties:
           description: What to do with a repeated sample id.
           enum: [error, mean, first]
           default: error
+        sample_sheet:
+          description: A table that describes the samples. Its reading is set like a layer's, named sheet.
+          type: [string, object]
+          minLength: 1
+          additionalProperties: false
+          required: [file]
+          properties:
+            file: {description: 'Delimited text, xlsx, Parquet, h5ad or MAF.', type: string, minLength: 1}
+            samples_in:
+              description: Where the samples are. By default it is worked out, or asked.
+              enum: [rows, columns]
+            types:
+              description: The type, by variable.
+              type: object
+              propertyNames: {type: string, description: Put it in quotes}
+              additionalProperties:
+                enum: [continuous, discrete]
+            categories:
+              description: A text variable's values, in rising order. In YAML, quote "yes" and "no".
+              type: object
+              propertyNames: {type: string, description: Put it in quotes}
+              additionalProperties:
+                type: array
+                items:
+                  type: [string, number]
+                minItems: 2
+                uniqueItems: true
+            encoding: {description: 'Of a text file, such as cp1252.', type: string, minLength: 1}
+            delimiter: {description: Between the cells of a text file., type: string, minLength: 1}
+            decimal:
+              description: The decimal mark.
+              enum: [., ',']
+            sheet: {description: The worksheet of an xlsx file., type: string, minLength: 1}
+            id_column: {description: The column that labels the rows., type: string, minLength: 1}
+        adjust_for:
+          description: Columns of the sample sheet, LAYER:burden or LAYER:depth.
+          type: array
+          items: {type: string, minLength: 1}
+        hidden_factors: {description: Also adjust for this many leading components., type: integer, minimum: 0}
         margins:
           description: heterocop matches the paper and its R package.
           enum: [calibrated, heterocop]

@@ -12,6 +12,7 @@ with job(snakemake.log[0]):
         read_proteins(snakemake.input.protein, specimens, choices["replicates"]),
         read_mutations(snakemake.input.mutation, specimens),
         choices,
+        snakemake.params.adjustment,
     )
     cohort.dataset.synthetic = snakemake.wildcards.dataset == "demo"
     cohort.dataset.save(snakemake.output.dataset)

@@ -15,7 +15,7 @@ from typing import Any, Literal
 import yaml
 
 from copulanet.analysis.schema import config_schema, fill_defaults, place_of
-from copulanet.analysis.settings import ANALYSIS, DEFAULT, LAYER, MODEL, SAMPLES, names
+from copulanet.analysis.settings import ADJUSTMENT, ANALYSIS, DEFAULT, LAYER, MODEL, SAMPLES, names
 from copulanet.errors import InputError
 
 # A wheel carries workflow/, config/ and envs/ inside the package; a checkout has them at its root.
@@ -114,12 +114,17 @@ def dataset_settings(config: dict[str, Any], dataset: str) -> dict[str, Any]:
     settings |= config["datasets"].get(dataset) or config.get(dataset, {})
     if dataset in ("icgc", "demo"):
         settings["prepare"] = config["prepare"]
+    adjusted = settings.get("adjust_for") or settings.get("hidden_factors")
+    if adjusted and settings["margins"] != "calibrated":
+        settings |= {"asked_margins": settings["margins"], "margins": "calibrated"}
     return settings | {own.name: place_of(own, config)[own.name] for own in ANALYSIS}
 
 
 def checked_settings(given: Mapping[str, Any], door: Door) -> dict[str, Any]:
     """The same, for settings that were given by their short names."""
-    own, known = _plain(given), ["layers", *names(SAMPLES, MODEL, ANALYSIS)]
+    own, known = _plain(given), ["layers", *names(SAMPLES, ADJUSTMENT, MODEL, ANALYSIS)]
+    if isinstance(own.get("adjust_for"), str):
+        own["adjust_for"] = [own["adjust_for"]]
     for name in own:
         if name in names(LAYER):
             raise InputError(
@@ -140,6 +145,11 @@ def checked_settings(given: Mapping[str, Any], door: Door) -> dict[str, Any]:
     if "layers" not in own:
         del settings["layers"]
     return settings
+
+
+def sheet_in_memory(settings: dict[str, Any]) -> Any:
+    """Take out a sample sheet that is a table, which is no setting to check or to store."""
+    return settings.pop("sample_sheet") if hasattr(settings.get("sample_sheet"), "iloc") else None
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """The estimate in memory."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from copulanet.analysis.settings import DEFAULT
@@ -8,7 +9,7 @@ from copulanet.estimator.pairwise import check_margins, estimate_matrix
 from copulanet.estimator.ranks import rank_columns
 from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 from copulanet.network.fit import Fit
-from copulanet.read.frame import frame_dataset
+from copulanet.read.frame import adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.types import Types
 from copulanet.store.sources import InMemory
@@ -21,6 +22,9 @@ def estimate(
     threads: int | None = None,
     *,
     layers: Layers = None,
+    covariates: Any = None,
+    adjust_for: Sequence[str] | str | None = None,
+    hidden_factors: int | None = None,
 ) -> Fit:
     """Estimate the Gaussian copula correlation of every pair of columns.
 
@@ -33,6 +37,10 @@ def estimate(
     threads : at most this many; by default, all the cores that this process may use.
     layers : each column's layer, by column name or in column order. By default, columns named
         `layer:name` form layers. q-values are computed within each pair of layers.
+    covariates : samples × covariates to adjust for, as numbers or text. A DataFrame or Series is
+        matched by index, and an array by position. With any, the margins are "calibrated".
+    adjust_for : `LAYER:burden`, `LAYER:depth`, or columns of the dataset's sample sheet.
+    hidden_factors : also adjust for this many leading components.
 
     Returns
     -------
@@ -48,7 +56,13 @@ def estimate(
     0.6
     """
     check_margins(margins)
-    dataset = frame_dataset(frame, types, layers)
+    dataset, margins = adjusted_dataset(
+        frame_dataset(frame, types, layers),
+        margins,
+        covariates,
+        adjust_for=adjust_for,
+        hidden_factors=hidden_factors,
+    )
     if len(dataset.variables) > MOST_VARIABLES_IN_MEMORY:
         raise InputError(
             f"The table has {len(dataset.variables):,} columns, and `estimate` holds up to "

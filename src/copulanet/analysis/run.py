@@ -9,7 +9,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from copulanet.analysis.config import checked_settings
+from copulanet.analysis.config import checked_settings, sheet_in_memory
 from copulanet.analysis.folder import check_folder, replacing
 from copulanet.analysis.settings import SAMPLES, names
 from copulanet.analysis.steps import ESTIMATE, wanted_steps
@@ -18,7 +18,7 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.workers import thread_count
 from copulanet.files import PathLike
 from copulanet.network.fit import Fit, load
-from copulanet.read.frame import frame_dataset
+from copulanet.read.frame import adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.tables import named_layers, read_dataset
 from copulanet.read.types import Types
@@ -34,6 +34,7 @@ def analyse(
     *,
     types: Types = None,
     layers: Layers = None,
+    covariates: Any = None,
     threads: int | None = None,
     **settings: Any,
 ) -> Fit:
@@ -43,8 +44,9 @@ def analyse(
     ----------
     data : a table or a `Dataset`, as for `estimate`; or files, as for `read_tables`.
     folder : a new or empty one, or one that holds only an earlier run's files.
-    types, layers, threads : as for `estimate`.
+    types, layers, covariates, threads : as for `estimate`.
     settings : the command's flags, with underscores: `max_q=0.01`, `direct_links=True`.
+        `sample_sheet` may also be a DataFrame.
 
     Returns
     -------
@@ -60,17 +62,28 @@ def analyse(
     """
     folder, from_files = Path(folder), _names_files(data)
     files = {"layers": named_layers(data)} if from_files else {}
+    sheet = sheet_in_memory(settings)
     checked = checked_settings(settings | files, "python")
     check_folder(folder)
     if from_files:
-        data = read_dataset(checked)
+        data = read_dataset(checked, sheet, covariates)
         for message in data.warnings:
             warnings.warn(message, DataWarning, stacklevel=2)
     elif unused := [name for name in names(SAMPLES) if name in checked]:
         raise InputError(f"`{unused[0]}` is for reading files, and these data are read. Remove it.")
-    return write_results(
-        frame_dataset(data, types, layers).with_text_ids(), folder, checked, threads
-    )
+    dataset, margins = frame_dataset(data, types, layers), checked["margins"]
+    if from_files:
+        dataset, margins = adjusted_dataset(dataset, margins)
+    else:
+        dataset, margins = adjusted_dataset(
+            dataset,
+            checked.get("asked_margins", margins),
+            covariates,
+            checked.get("sample_sheet") if sheet is None else sheet,
+            adjust_for=checked.get("adjust_for"),
+            hidden_factors=checked.get("hidden_factors"),
+        )
+    return write_results(dataset.with_text_ids(), folder, checked | {"margins": margins}, threads)
 
 
 def _names_files(data: Any) -> bool:

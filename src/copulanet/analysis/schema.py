@@ -4,7 +4,17 @@ import copy
 from collections.abc import Iterable
 from typing import Any
 
-from copulanet.analysis.settings import ANALYSIS, LAYER, MODEL, SAMPLES, WORKFLOW, Schema, Setting
+from copulanet.analysis.settings import (
+    ADJUSTMENT,
+    ANALYSIS,
+    LAYER,
+    MODEL,
+    SAMPLES,
+    SHEET,
+    WORKFLOW,
+    Schema,
+    Setting,
+)
 
 _RESERVED = "paper|icgc|demo|simulations|calibration|README.md|reproduction.tsv"
 
@@ -31,7 +41,9 @@ def _by_name(description: str, pattern: str, remedy: str, value: Schema) -> Sche
 
 def config_schema() -> Schema:
     layer = _section(LAYER, type=["string", "object"], required=["file"])
-    dataset = _section((*SAMPLES, *MODEL), required=["layers"])
+    dataset = _section((*SAMPLES, *ADJUSTMENT, *MODEL), required=["layers"])
+    sheet = _section(SHEET, type=["string", "object"], required=["file"])
+    dataset["properties"]["sample_sheet"] |= sheet
     dataset["properties"]["layers"] = _by_name(
         "By name: a file, or a file with its settings.",
         r"^[^:\x00-\x1f]+$",

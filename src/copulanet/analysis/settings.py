@@ -100,6 +100,21 @@ SAMPLES = (
             "What to do with a repeated sample id."),
 )
 
+# The keys of a layer that a sample sheet has too.
+SHEET = tuple(setting for setting in LAYER if setting.name in (
+    "file", "samples_in", "types", "categories", "encoding", "delimiter", "decimal", "sheet",
+    "id_column"))
+
+# Keys of one dataset: what is known about its samples, and what is adjusted for.
+ADJUSTMENT = (
+    Setting("sample_sheet", TEXT, None,
+            "A table that describes the samples. Its reading is set like a layer's, named sheet.",
+            "FILE"),
+    Setting("adjust_for", list_of(TEXT), None,
+            "Columns of the sample sheet, LAYER:burden or LAYER:depth.", "NAME"),
+    Setting("hidden_factors", whole(0), None, "Also adjust for this many leading components.", "K"),
+)
+
 # Keys of one dataset: what is estimated from it.
 MODEL = (
     Setting("margins", MARGINS, "calibrated", "heterocop matches the paper and its R package."),
@@ -133,7 +148,8 @@ _PUBLISHED_TABLE = (
     "data.csv"
 )
 _GTF = "https://ftp.ensembl.org/pub/release-75/gtf/homo_sapiens/Homo_sapiens.GRCh37.75.gtf.gz"
-_MARGINS = "As for a dataset of your own."
+_AS_YOURS = "As for a dataset of your own."
+_DERIVED = "mutation:burden, rna:depth or both."
 
 # Keys of the workflow alone.
 WORKFLOW = (
@@ -145,14 +161,16 @@ WORKFLOW = (
     Setting("paper.url", TEXT, _PUBLISHED_TABLE, "Where the authors' table is."),
     Setting("paper.sha256", matching("^[0-9a-f]{64}$"),
             "bc15816d8ee568076fab692fc975cccb7be8ea08aeba129de9927afa910ffe24", "Its checksum."),
-    Setting("paper.margins", MARGINS, "heterocop", _MARGINS),
+    Setting("paper.margins", MARGINS, "heterocop", _AS_YOURS),
     Setting("icgc.project", matching("^[A-Za-z0-9][A-Za-z0-9_-]*$"), "BRCA-US", "A project code."),
     Setting("icgc.release", COUNT, 28, "Of ICGC's data."),
     Setting("icgc.endpoint", matching("^https?://"), "https://object.genomeinformatics.org",
             "The S3 server."),
     Setting("icgc.bucket", TEXT, "icgc25k-open", "The open bucket on it."),
     Setting("icgc.transfers", whole(1, maximum=64), 8, "Parallel downloads."),
-    Setting("icgc.margins", MARGINS, "heterocop", _MARGINS),
+    Setting("icgc.margins", MARGINS, "heterocop", _AS_YOURS),
+    Setting("icgc.adjust_for", list_of(TEXT), [], _DERIVED),
+    Setting("icgc.hidden_factors", whole(0), 0, _AS_YOURS),
     Setting("ensembl.gtf", TEXT, _GTF, "The genes; its genome build must be the mutations'."),
     Setting("prepare.specimen_types", list_of({"type": "string"}, minItems=1),
             ["Primary tumour", "Recurrent tumour", "Metastatic tumour"],
@@ -167,14 +185,16 @@ WORKFLOW = (
     Setting("prepare.genes", COMMON_OR_ALL, "common",
             "all keeps genes that only RNA or only protein has."),
     Setting("prepare.min_carriers", COUNT, 2, "As for a layer."),
-    Setting("demo.margins", MARGINS, "calibrated", _MARGINS),
+    Setting("demo.margins", MARGINS, "calibrated", _AS_YOURS),
+    Setting("demo.adjust_for", list_of(TEXT), [], _DERIVED),
+    Setting("demo.hidden_factors", whole(0), 0, _AS_YOURS),
     Setting("simulations.replicates", whole(2), 500, "For simulations and calibration."),
     Setting("simulations.batches", COUNT, 8,
             "Jobs for each study; the results do not depend on it."),
 )
 # fmt: on
 
-DEFAULT = {setting.name: setting.default for setting in (*LAYER, *SAMPLES, *MODEL, *ANALYSIS)}
+DEFAULT = {own.name: own.default for own in (*LAYER, *SAMPLES, *ADJUSTMENT, *MODEL, *ANALYSIS)}
 
 
 def names(*groups: tuple[Setting, ...]) -> list[str]:

@@ -6,7 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from copulanet.analysis.config import checked_settings
-from copulanet.analysis.settings import ANALYSIS, LAYER, MODEL, SAMPLES, Setting, names
+from copulanet.analysis.settings import (
+    ADJUSTMENT,
+    ANALYSIS,
+    LAYER,
+    MODEL,
+    SAMPLES,
+    SHEET,
+    Setting,
+    names,
+)
 from copulanet.errors import InputError
 from copulanet.read.naming import name_layers
 
@@ -39,7 +48,13 @@ def describe_estimate(parser: argparse.ArgumentParser) -> None:
     layer = parser.add_argument_group("for one layer, or without LAYER= for all; repeatable")
     for setting in LAYER:
         _add_flag(layer, setting, by_layer=True)
-    for title, settings in ("samples", SAMPLES), ("the model", MODEL), ("the network", ANALYSIS):
+    groups = {
+        "samples": SAMPLES,
+        "adjustment": ADJUSTMENT,
+        "the model": MODEL,
+        "the network": ANALYSIS,
+    }
+    for title, settings in groups.items():
         group = parser.add_argument_group(title)
         for setting in settings:
             _add_flag(group, setting, by_layer=False)
@@ -122,10 +137,29 @@ def _set_variable_flags(options: argparse.Namespace, layers: dict[str, Any]) -> 
         own.setdefault("exclude", []).append(name)
 
 
+def _take_sheet_flags(options: argparse.Namespace) -> dict[str, Any]:
+    """The sample sheet with the flags that name `sheet`, which are removed from `options`."""
+    sheet = {"sheet": {"file": options.sample_sheet}}
+    flags = argparse.Namespace(exclude=None)
+    for setting in LAYER:
+        if setting.name in ("type", *names(SHEET)):
+            given = getattr(options, setting.name, None) or []
+            own = [text for text in given if text.startswith(("sheet=", "sheet:"))]
+            setattr(options, setting.name, [text for text in given if text not in own])
+            setattr(flags, setting.name, own)
+            for text in own if setting.name not in VARIABLE_FLAGS else []:
+                _set_layer_flag(setting, text, sheet)
+    _set_variable_flags(flags, sheet)
+    return sheet["sheet"]
+
+
 def settings_from(options: argparse.Namespace) -> dict[str, Any]:
     layers: dict[str, Any] = {
         name: {"file": path} for name, path in layers_from(options.tables).items()
     }
+    options = argparse.Namespace(**vars(options))
+    if options.sample_sheet and "sheet" not in layers:
+        options.sample_sheet = _take_sheet_flags(options)
     for setting in LAYER:
         given = getattr(options, setting.name, None)
         if given is True:
@@ -138,5 +172,7 @@ def settings_from(options: argparse.Namespace) -> dict[str, Any]:
     if options.sequenced and not any("sequenced" in own for own in layers.values()):
         raise InputError("--sequenced: say which layer is the MAF, as in --sequenced LAYER=FILE.")
     _set_variable_flags(options, layers)
-    others = {name: getattr(options, name, None) for name in names(SAMPLES, MODEL, ANALYSIS)}
+    others = {
+        name: getattr(options, name, None) for name in names(SAMPLES, ADJUSTMENT, MODEL, ANALYSIS)
+    }
     return checked_settings({"layers": layers, **others}, "flags")

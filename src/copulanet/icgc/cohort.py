@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from copulanet.dataset import Dataset
@@ -11,7 +12,10 @@ from copulanet.errors import InputError
 from copulanet.icgc.choices import only_cohort_expression
 from copulanet.icgc.expression import Expression
 from copulanet.icgc.layers import DONOR, MUTATION, Layer, no_shared_donors
+from copulanet.read.covariates import adjust
+from copulanet.read.derived import derived_columns
 from copulanet.read.normalise import round_counts, size_factors
+from copulanet.read.selection import raw_counts_note
 
 TYPES = {"rna": "discrete", "protein": "continuous", "mutation": "discrete"}
 READ, TUMOURS, COHORT, SELECTED = "read", "specimens kept", "donors chosen", "variables chosen"
@@ -31,9 +35,15 @@ class Cohort:
 
 
 def build_cohort(
-    expression: Expression, proteins: Layer, mutations: Layer, choices: Mapping[str, Any]
+    expression: Expression,
+    proteins: Layer,
+    mutations: Layer,
+    choices: Mapping[str, Any],
+    adjustment: Mapping[str, Any] | None = None,
 ) -> Cohort:
-    """`choices` is the config's `prepare` section."""
+    """`choices` is the config's `prepare` section; `adjustment` has `adjust_for` and the like."""
+    adjustment = adjustment or {}
+    raw = "rna:depth" in adjustment.get("adjust_for", [])
     rna, protein, carried = expression.counts, proteins.table, mutations.table
     donors_of = {
         "rna": list(rna.index),
@@ -55,8 +65,9 @@ def build_cohort(
 
     if choices["size_factors_from"] == "cohort":
         rna = rna[rna.index.isin(donors)]
+    depth = derived_columns(rna, "rna", ["rna:depth"] if raw else [])
     factors = pd.Series(1.0, rna.index, name="size_factor")
-    if choices["normalise"] != "none":
+    if choices["normalise"] != "none" and not raw:
         factors = size_factors(rna, choices["normalise"])
     rna = round_counts(rna.div(factors, axis=0), choices["rounding"])
 
@@ -91,7 +102,12 @@ def build_cohort(
         f"{layer}: kept {sizes[SELECTED][layer][1]:,} of {sizes[TUMOURS][layer][1]:,} variables."
         for layer in layers
     ]
-    return Cohort(dataset, _step_table(sizes, choices), factors.rename_axis("donor"))
+    dataset.notes += [raw_counts_note("rna")] if raw else []
+    burden = np.log1p(carried.groupby(DONOR).size()).rename("mutation:burden")
+    dataset.sheet = depth.reindex(dataset.values.index).join(burden)
+    return Cohort(
+        adjust(dataset, adjustment), _step_table(sizes, choices), factors.rename_axis("donor")
+    )
 
 
 def _lacking(donor: str, donors_of: dict[str, list[str]]) -> str:

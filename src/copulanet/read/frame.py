@@ -9,11 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from copulanet.analysis.config import checked_settings
 from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.ranks import rank_columns
 from copulanet.limits import check_size
+from copulanet.read.covariates import adjust
+from copulanet.read.derived import derived_columns
 from copulanet.read.layers import Layers, split_names, with_layers
+from copulanet.read.remarks import Remarks
+from copulanet.read.sample_sheet import matched, sample_sheet
 from copulanet.read.types import Types, looks_discrete, settle_types, type_names
 from copulanet.read.words import binary_order, describe_coding, distinct_names, says_unknown
 
@@ -114,4 +119,45 @@ def frame_dataset(frame: Any, types: Types = None, layers: Layers = None) -> Dat
     dataset.variables = dataset.variables.assign(type=type_names(discrete))
     if layers is not None:
         dataset.variables = with_layers(dataset.variables, layers)
+    if dataset.sheet is not None:
+        dataset.sheet = matched(dataset.sheet, values.index, "The dataset's `sheet`")
+    if dataset.covariates is not None:
+        dataset.covariates = matched(dataset.covariates, values.index, "The dataset's `covariates`")
     return dataset
+
+
+def adjusted_dataset(
+    dataset: Dataset, margins: str, covariates: Any = None, sheet: Any = None, **asked: Any
+) -> tuple[Dataset, str]:
+    """What `frame_dataset` gave, with its sheet and covariates; and the margins that suit it."""
+    asked = {name: own for name, own in asked.items() if own is not None}
+    settings = checked_settings(asked, "python") if asked else {}
+    remarks, samples = Remarks(), dataset.values.index
+    columns = {} if dataset.sheet is None else dict(dataset.sheet.items())
+    if sheet is not None:
+        columns |= dict(sample_sheet(sheet, samples, settings, remarks).items())
+    # A dataset that was read has these from its whole layers, which are gone by now.
+    wanted = [name for name in settings.get("adjust_for", []) if name not in columns]
+    numeric = (dataset.variables.get("coding", "") == "") & dataset.variables["layer"].notna()
+    for layer in dataset.variables["layer"].unique():
+        if dataset.sheet is None or {f"{layer}:burden", f"{layer}:depth"}.intersection(wanted):
+            own = (numeric & (dataset.variables["layer"] == layer)).to_numpy()
+            columns |= {
+                name: cells
+                for name, cells in derived_columns(
+                    dataset.values.loc[:, own], layer, wanted
+                ).items()
+                if name not in columns
+            }
+    known = pd.DataFrame({name: cells.array for name, cells in columns.items()}, samples)
+    described = replace(
+        dataset,
+        sheet=known if columns else None,
+        notes=dataset.notes + remarks.notes,
+        warnings=dataset.warnings + remarks.warnings,
+    )
+    adjusted = adjust(described, settings | {"asked_margins": margins}, covariates)
+    for message in adjusted.warnings:
+        if message not in dataset.warnings:
+            warnings.warn(message, DataWarning, stacklevel=3)
+    return adjusted, margins if adjusted.covariates is None else "calibrated"

@@ -27,12 +27,17 @@ def prepare_layer(
     settings: Mapping[str, Any],
     coded: Collection[str],
     remarks: Remarks,
+    depth: pd.Series | None = None,
 ) -> pd.DataFrame:
-    """`coded` names the variables that were text, and so are no counts."""
+    """`coded` names the variables that were text, and so are no counts. `depth` is the log size
+    factors, if the estimate is adjusted for them."""
     path, method = settings["file"], settings.get("normalise")
     is_coded = table.columns.isin(list(coded))
     counts = table.loc[:, ~is_coded] if is_coded.any() else table
-    if method in ("deseq2", "poscounts"):
+    if depth is not None:
+        if method in ("deseq2", "poscounts"):
+            remarks.notes.append(raw_counts_note(layer))
+    elif method in ("deseq2", "poscounts"):
         try:
             _check_counts(counts.to_numpy())
             factors = size_factors(counts, method)
@@ -60,12 +65,18 @@ def prepare_layer(
         table = keep(table, ~rare.to_numpy(), f"fewer than {least} carriers")
     if (top := int(settings.get("top", 0))) and top < table.shape[1]:
         in_logs = table.min(axis=None) >= 0 and table.max(axis=None) >= ABUNDANCE
-        spread = (np.log2(table + 1) if in_logs else table).var()
+        scaled = table if depth is None else table.div(np.exp(depth), axis=0)
+        spread = (np.log2(scaled + 1) if in_logs else scaled).var()
         scale = "log2(value + 1)" if in_logs else "the values"
+        scale += "" if depth is None else ", at equal depth"
         remarks.notes.append(f"{layer}: kept the {top:,} variables with most variance in {scale}.")
         chosen = spread.rank(method="first", ascending=False).to_numpy() <= top
         table = keep(table, chosen, f"not among the {top} most variable")
     return table
+
+
+def raw_counts_note(layer: str) -> str:
+    return f"{layer}: the counts stay raw, since {layer}:depth takes the place of normalising."
 
 
 def _check_counts(values: np.ndarray) -> None:

@@ -1,7 +1,8 @@
 """One file as it is laid out, before anyone knows which way its samples run."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,6 +19,10 @@ class ReadOptions:
     sheet: str | None = None
     id_column: str | None = None
     all_variants: bool = False
+
+    @classmethod
+    def among(cls, settings: Mapping[str, Any]) -> "ReadOptions":
+        return cls(**{key.name: settings[key.name] for key in fields(cls) if key.name in settings})
 
 
 @dataclass

@@ -4,23 +4,25 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from copulanet.analysis.config import checked_settings, layer_settings
+from copulanet.analysis.config import checked_settings, layer_settings, sheet_in_memory
 from copulanet.analysis.settings import ANALYSIS, MODEL, names
 from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.ranks import rank_columns
 from copulanet.files import PathLike
 from copulanet.limits import check_size
+from copulanet.read.covariates import adjust
+from copulanet.read.derived import derived_columns
 from copulanet.read.formats import read_sheet
 from copulanet.read.naming import name_layers
 from copulanet.read.orientation import orient
 from copulanet.read.remarks import Remarks, some
+from copulanet.read.sample_sheet import sample_sheet
 from copulanet.read.samples import by_patient, choose_samples, join_repeats, warn_of_mixed_tissues
 from copulanet.read.selection import prepare_layer
 from copulanet.read.sheet import ReadOptions, Sheet, option
@@ -44,7 +46,9 @@ def read_tables(layers: Files, **settings: Any) -> Dataset:
     Parameters
     ----------
     layers : one file, several, or a mapping from layer name to a file or to its settings.
-    settings : how the layers are joined, such as `match="tcga"`; see config/README.md.
+    settings : how the layers are joined, such as `match="tcga"`, and what to adjust for:
+        `sample_sheet` (a file or a DataFrame), `adjust_for`, `hidden_factors`.
+        See config/README.md.
 
     Returns
     -------
@@ -64,14 +68,19 @@ def read_tables(layers: Files, **settings: Any) -> Dataset:
         raise InputError(
             f"`{later[0]}` plays no part in reading. Give it to `estimate` or `analyse`."
         )
-    dataset = read_dataset(checked_settings(settings | {"layers": named_layers(layers)}, "python"))
+    sheet = sheet_in_memory(settings)
+    checked = checked_settings(settings | {"layers": named_layers(layers)}, "python")
+    dataset = read_dataset(checked, sheet)
     for message in dataset.warnings:
         warnings.warn(message, DataWarning, stacklevel=2)
     return dataset
 
 
-def read_dataset(settings: Mapping[str, Any]) -> Dataset:
-    """`settings` is a checked entry of the config's `datasets`."""
+def read_dataset(
+    settings: Mapping[str, Any], described: Any = None, covariates: Any = None
+) -> Dataset:
+    """`settings` is a checked entry of the config's `datasets`. From Python, the sample sheet
+    (`described`) and covariates may be tables."""
     layers, remarks = layer_settings(settings), Remarks()
     if settings.get("tcga_tissue") == "normal" and settings.get("match") != "tcga":
         raise InputError(f"{option('tcga_tissue')} needs {option('match')} set to tcga.")
@@ -92,9 +101,19 @@ def read_dataset(settings: Mapping[str, Any]) -> Dataset:
     samples = choose_samples(tables, paths, settings.get("keep_samples", "common"), remarks)
     warn_of_mixed_tissues(samples, remarks)
     check_size("The joined table", len(samples), sum(table.shape[1] for table in tables.values()))
+    described = settings.get("sample_sheet") if described is None else described
+    known = pd.DataFrame(index=samples)
+    if described is not None:
+        known = sample_sheet(described, samples, settings, remarks)
+    asked = [name for name in settings.get("adjust_for", []) if name not in known]
     for layer, own in layers.items():
         present = tables[layer].loc[samples.intersection(tables[layer].index, sort=False)]
-        tables[layer] = prepare_layer(present, layer, own, codings[layer], remarks).reindex(samples)
+        derived = derived_columns(present.drop(columns=list(codings[layer])), layer, asked)
+        known = known.join(derived.drop(columns=known.columns, errors="ignore"))
+        name = f"{layer}:depth"
+        depth = derived.get(name) if name in settings.get("adjust_for", []) else None
+        prepared = prepare_layer(present, layer, own, codings[layer], remarks, depth)
+        tables[layer] = prepared.reindex(samples)
         if tables[layer].empty:
             remarks.warnings.append(f"{paths[layer]}: no usable variable is left in this layer.")
     _check_enough_variables(tables, paths, remarks)
@@ -111,12 +130,12 @@ def read_dataset(settings: Mapping[str, Any]) -> Dataset:
         remarks.warnings,
         remarks.dropped,
     )
-    return dataset
+    dataset.sheet = known if known.shape[1] else None
+    return adjust(dataset, settings, covariates)
 
 
 def _read(settings: Mapping[str, Any], remarks: Remarks) -> Sheet:
-    options = {key.name: settings[key.name] for key in fields(ReadOptions) if key.name in settings}
-    sheet = read_sheet(settings["file"], ReadOptions(**options))
+    sheet = read_sheet(settings["file"], ReadOptions.among(settings))
     remarks.notes += sheet.notes
     remarks.warnings += sheet.warnings
     return sheet

@@ -50,14 +50,16 @@ def to_table(
         name, numbers = str(names[position]), values[:, position]
         words = words_of.get(position, np.full(len(samples), None))
         order = categories.get(name)
-        listed = {_key(category) for category in order or []}
+        listed = {category_key(category) for category in order or []}
         if order and len(listed) < len(order):
             raise InputError(
                 f"{sheet.path}: the categories of {name!r} repeat one, since letter case does not "
                 f"count. List each once in {option('categories')}."
             )
         if order or np.isnan(numbers[real]).all():
-            blank = np.array([says_unknown(word) and _key(word) not in listed for word in words])
+            blank = np.array(
+                [says_unknown(word) and category_key(word) not in listed for word in words]
+            )
             unsure += [name] if blank.any() else []
             words = np.where(blank, np.full(len(words), None), words)
         is_word = pd.notna(words)
@@ -134,7 +136,7 @@ def _words_by_row(sheet: Sheet, real: np.ndarray) -> dict[int, np.ndarray]:
     return rows
 
 
-def _key(cell: object) -> object:
+def category_key(cell: object) -> object:
     """Equal for `2` and `2.0`, and for `Yes` and `yes`."""
     try:
         return float(str(cell))
@@ -143,8 +145,8 @@ def _key(cell: object) -> object:
 
 
 def _codes(cells: np.ndarray, order: Sequence[object]) -> np.ndarray:
-    code_of = {_key(category): code for code, category in enumerate(order)}
-    return np.array([code_of.get(_key(cell), np.nan) for cell in cells], float)
+    code_of = {category_key(category): code for code, category in enumerate(order)}
+    return np.array([code_of.get(category_key(cell), np.nan) for cell in cells], float)
 
 
 def _place(sheet: Sheet, by_row: bool, sample: int, variable: int) -> str:

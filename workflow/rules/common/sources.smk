@@ -1,6 +1,6 @@
 # Where each kind of dataset gets its files.
-from copulanet.analysis.config import layer_settings
-from copulanet.analysis.settings import SAMPLES, names
+from copulanet.analysis.config import dataset_settings, layer_settings
+from copulanet.analysis.settings import ADJUSTMENT, SAMPLES, names
 from copulanet.files import read_json
 from copulanet.icgc.choices import only_cohort_expression
 from copulanet.icgc.download.layout import LAYER_FILES
@@ -20,14 +20,22 @@ wildcard_constraints:
     layer="|".join(LAYER_FILES),
 
 
+def adjustment_settings(wildcards):
+    own = dataset_settings(config, wildcards.dataset)
+    return {key: own[key] for key in (*names(ADJUSTMENT), "asked_margins") if own.get(key)}
+
+
 def reading_settings(wildcards):
     own = config["datasets"][wildcards.dataset].items()
-    return {key: value for key, value in own if key in ("layers", *names(SAMPLES))}
+    reading = {key: value for key, value in own if key in ("layers", *names(SAMPLES))}
+    return reading | adjustment_settings(wildcards)
 
 
 def user_files(wildcards):
     layers = layer_settings(config["datasets"][wildcards.dataset]).values()
     files = [own[key] for own in layers for key in ("file", "sequenced") if key in own]
+    if sheet := config["datasets"][wildcards.dataset].get("sample_sheet"):
+        files.append(sheet if isinstance(sheet, str) else sheet["file"])
     for path in files:
         if not Path(path).is_file():
             raise WorkflowError(
