@@ -7,6 +7,9 @@ from copulanet import DataWarning, InputError, read_tables
 from copulanet.analysis.config import check_config, dataset_settings
 from copulanet.cli import build_parser
 from copulanet.cli.arguments import settings_from
+from copulanet.icgc.cohort import build_cohort
+from copulanet.icgc.expression import Expression
+from copulanet.icgc.layers import DONOR, MUTATION, Layer
 from copulanet.read.derived import derived_columns
 from copulanet.read.frame import adjusted_dataset, frame_dataset
 from copulanet.read.tables import read_dataset
@@ -179,3 +182,22 @@ def test_an_adjusted_cohort_has_calibrated_margins():
     check_config(config)
     assert dataset_settings(config, "icgc")["margins"] == "calibrated"
     assert dataset_settings(config, "paper")["margins"] == "heterocop"
+
+
+def test_adjusting_for_depth_ends_the_warning_of_raw_counts(save):
+    with pytest.warns(DataWarning, match="--adjust-for c:depth"):
+        data = read_tables(save("c.csv", COUNTS))
+    assert copulanet.estimate(data, adjust_for="c:depth").dataset.warnings == []
+
+
+def test_a_cohorts_burden_counts_all_mutations():
+    carried = MUTATIONS.stack().loc[lambda calls: calls == 1].index.to_frame(index=False)
+    mutations = Layer(carried.set_axis([DONOR, MUTATION], axis=1), N, 30)
+    config = {"prepare": {"min_carriers": 14}}
+    check_config(config)
+    layers = Expression(COUNTS, N, 50), Layer(FRAME, N, 60), mutations
+    asked = {"adjust_for": ["mutation:burden", "rna:depth"]}
+    data = build_cohort(*layers, config["prepare"], asked).dataset
+    burden = data.covariates.loc[IDS, "mutation:burden"]
+    np.testing.assert_allclose(burden, np.log1p(MUTATIONS.sum(axis=1)))
+    np.testing.assert_array_equal(data.values.loc[IDS, "rna:g7"], COUNTS["g7"])

@@ -52,13 +52,16 @@ def adjust(dataset: Dataset, settings: Mapping[str, Any], given: Any = None) -> 
             )
     if settings.get("asked_margins") == "heterocop":
         remarks.notes.append("With covariates the margins are calibrated, not heterocop's.")
+    # A warning whose remedy has now been followed.
+    followed = tuple(f"--adjust-for {name}." for name in table)
+    standing = [message for message in dataset.warnings if not message.endswith(followed)]
     return replace(
         dataset,
         values=values,
         sheet=None if dataset.sheet is None else dataset.sheet[kept],
         covariates=table if table.shape[1] else None,
         notes=list(dict.fromkeys(dataset.notes + remarks.notes)),
-        warnings=list(dict.fromkeys(dataset.warnings + remarks.warnings)),
+        warnings=list(dict.fromkeys(standing + remarks.warnings)),
         dropped=dataset.dropped + remarks.dropped,
     )
 
@@ -201,5 +204,5 @@ def _warn_of_twins(name: str, cells: pd.Series, values: pd.DataFrame, remarks: R
     if twins.any():
         remarks.warnings.append(
             f"The covariate {name!r} is also the variable {some(values.columns[twins])}, whose "
-            f"correlations then mean nothing. Leave it out of the data, as with --exclude."
+            "correlations then mean nothing. Leave it out of the data, as with --exclude."
         )

@@ -50,7 +50,7 @@ def prepare_layer(
             f"{factors.max():.2f}."
         )
     elif method is None:
-        _warn_of_raw_counts(counts, path, remarks)
+        _warn_of_raw_counts(counts, layer, path, remarks)
 
     def keep(table: pd.DataFrame, kept: np.ndarray, reason: str) -> pd.DataFrame:
         remarks.drop("variable", [f"{layer}:{name}" for name in table.columns[~kept]], reason)
@@ -91,7 +91,7 @@ def _check_counts(values: np.ndarray) -> None:
         )
 
 
-def _warn_of_raw_counts(table: pd.DataFrame, path: str, remarks: Remarks) -> None:
+def _warn_of_raw_counts(table: pd.DataFrame, layer: str, path: str, remarks: Remarks) -> None:
     counts = table.iloc[:, :: 1 + table.shape[1] // GENES_JUDGED]
     known = counts.fillna(0).to_numpy()
     if counts.shape[1] < FEWEST_GENES_TO_JUDGE or known.max() < SMALLEST_TOP_COUNT:
@@ -105,5 +105,6 @@ def _warn_of_raw_counts(table: pd.DataFrame, path: str, remarks: Remarks) -> Non
             remarks.warnings.append(
                 f"{path} looks like raw counts whose library sizes differ "
                 f"{factors.max() / factors.min():.1f}-fold, which makes all genes correlate. "
-                f"Set {option('normalise')} to deseq2 for this layer, or to none if that is meant."
+                f"Set {option('normalise')} to deseq2 for this layer, or to none if that is meant; "
+                f"or use --adjust-for {layer}:depth."
             )
