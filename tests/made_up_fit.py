@@ -29,7 +29,7 @@ class MadeUpFit:
             self.pairs[name] = np.where(random.random(len(i)) < missing, np.nan, values)
         self.block = block
         self.passes = 0
-        self.dataset = SimpleNamespace(synthetic=synthetic)
+        self.dataset = SimpleNamespace(synthetic=synthetic, adjusted_for=[])
 
     def blocks(self, *names):
         self.passes += 1

@@ -1,6 +1,25 @@
 # estimate.h5 → the results. copulanet/analysis/steps.py says what each step needs and writes.
 
 
+rule checks:
+    input:
+        unpack(needs("checks")),
+    output:
+        writes("checks"),
+    log:
+        "logs/{dataset}/checks.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "figures"),
+        runtime=growing(15),
+    params:
+        step="checks",
+        settings=settings_of("checks"),
+    script:
+        "../scripts/step.py"
+
+
 rule edges:
     input:
         unpack(needs("edges")),

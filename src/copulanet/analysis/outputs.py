@@ -9,10 +9,12 @@ import pandas as pd
 from copulanet.analysis.steps import SUMMARY
 from copulanet.analysis.summary import summarise
 from copulanet.figures.gallery import write_figures_and_tables
+from copulanet.figures.samples import draw_samples
 from copulanet.figures.style import save
 from copulanet.figures.support import draw_support
 from copulanet.files import read_table, write_json, write_table, write_text
 from copulanet.network.direct import direct_links
+from copulanet.network.drivers import check_layers
 from copulanet.network.edge_files import write_edges
 from copulanet.network.edges import EdgeRule, count_discoveries
 from copulanet.network.fit import Fit
@@ -21,8 +23,24 @@ from copulanet.network.modules import find_modules
 from copulanet.network.nearest import nearest_correlation
 from copulanet.network.support import support_table
 from copulanet.report import write_report
+from copulanet.report.advice import advice, causes
 
 Settings = Mapping[str, Any]
+
+
+def _write_record(record: Mapping[str, Any], fit: Fit, path: Path) -> None:
+    write_json({**record, "adjusted_for": fit.dataset.adjusted_for}, path)
+
+
+def write_checks(fit: Fit, folder: Path, settings: Settings) -> None:
+    dataset = fit.dataset
+    checks = check_layers(dataset)
+    write_table(checks.drivers, folder / "tables/drivers.tsv")
+    write_table(checks.samples, folder / "tables/sample_checks.tsv")
+    proposed = list(dict.fromkeys(cause["column"] for cause in causes(checks)))
+    _write_record({"findings": advice(checks), "proposed": proposed}, fit, folder / "checks.json")
+    figure = draw_samples(checks, dataset.sheet)
+    save(figure, folder / "figures/samples", dataset.synthetic, dataset.adjusted_for)
 
 
 def write_evidence(fit: Fit, folder: Path, settings: Settings) -> None:
@@ -34,7 +52,8 @@ def write_evidence(fit: Fit, folder: Path, settings: Settings) -> None:
     write_edges(fit, rule, discoveries, settings["max_rows"], folder)
     support = support_table(fit, discoveries, settings["thresholds"], settings["max_q"])
     write_table(support, folder / "tables/support.tsv")
-    save(draw_support(support), folder / "figures/support", fit.dataset.synthetic)
+    figure = draw_support(support)
+    save(figure, folder / "figures/support", fit.dataset.synthetic, fit.dataset.adjusted_for)
 
 
 def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
@@ -42,10 +61,11 @@ def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
     write_table(found.variables, folder / "modules.tsv", index=True)
     write_table(found.summary, folder / "tables/module_summary.tsv")
     summary = {"modules": len(found.summary), "note": found.note, "settings": found.settings}
-    write_json(summary, folder / "modules.json")
+    _write_record(summary, fit, folder / "modules.json")
     nodes = fit.variables.join(found.variables[["module", "degree", "strength"]])
     table = read_table(folder / "edges.tsv", dtype={"source": str, "target": str})
-    write_graphml(nodes, table, fit.dataset.synthetic, folder / "network.graphml")
+    path = folder / "network.graphml"
+    write_graphml(nodes, table, fit.dataset.synthetic, path, fit.dataset.adjusted_for)
 
 
 def write_figures(fit: Fit, folder: Path, settings: Settings) -> None:
@@ -60,7 +80,7 @@ def write_square_tables(fit: Fit, folder: Path, settings: Settings) -> None:
 def write_nearest(fit: Fit, folder: Path, settings: Settings) -> None:
     measures = dict(vars(nearest_correlation(fit)))
     write_table(measures.pop("matrix"), folder / "nearest_correlation.tsv", index=True)
-    write_json(measures, folder / "nearest_correlation.json")
+    _write_record(measures, fit, folder / "nearest_correlation.json")
 
 
 def write_direct_links(fit: Fit, folder: Path, settings: Settings) -> None:
@@ -73,7 +93,7 @@ def write_direct_links(fit: Fit, folder: Path, settings: Settings) -> None:
         "criterion": f"EBIC (γ = {gamma:g})",
         "variables": len(fit.variables),
     }
-    write_json(found, folder / "direct_links.json")
+    _write_record(found, fit, folder / "direct_links.json")
 
 
 def write_closing(fit: Fit, folder: Path, settings: Settings) -> None:

@@ -68,6 +68,12 @@ _COMPARISONS = ("histograms", "copula_vs_spearman", "copula_vs_kendall", "links_
 # In an order in which they can run.
 _STEPS = (
     Step(
+        "checks",
+        "Checks",
+        "analysis.outputs:write_checks",
+        ("checks.json", *_tables("drivers", "sample_checks"), *_figures("samples")),
+    ),
+    Step(
         "edges",
         "Edges",
         "analysis.outputs:write_evidence",
@@ -125,7 +131,7 @@ _STEPS = (
         "The report",
         "analysis.outputs:write_closing",
         ("report.html", SUMMARY, "settings.json"),
-        needs=("edges", "modules", "figures", "nearest_correlation", "direct_links"),
+        needs=("checks", "edges", "modules", "figures", "nearest_correlation", "direct_links"),
         settings=None,
     ),
 )

@@ -7,6 +7,7 @@ from typing import Any
 
 from copulanet.files import read_json
 from copulanet.network.fit import Fit
+from copulanet.report.advice import adjustment
 from copulanet.report.results import cautions
 
 
@@ -16,8 +17,12 @@ def summarise(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> str:
     samples, variables = dataset.values.shape
     sizes = Counter(dataset.variables["layer"])
     dropped = Counter((row["kind"], row["reason"]) for row in dataset.dropped)
+    findings = read_json(folder / "checks.json")["findings"]
     lines = [
         *(["Synthetic data."] if dataset.synthetic else []),
+        *(["Check first (see figures/samples.png):"] if findings else []),
+        *(f"- {finding}" for finding in findings),
+        *([""] if findings else []),
         *dataset.notes,
         *(
             f"Left out {count:,} × {kind}: {reason}."
@@ -27,6 +32,7 @@ def summarise(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> str:
         "",
         f"{samples:,} samples and {variables:,} variables "
         f"({', '.join(f'{layer} {size:,}' for layer, size in sizes.items())}).",
+        adjustment(dataset.adjusted_for),
         f"{edges['edges']:,} of {variables * (variables - 1) // 2:,} pairs are edges "
         f"(q ≤ {edges['max_q']:g} and |rho| ≥ {edges['min_abs_rho']:g}).",
         f"Modules: {modules['modules']:,}. {modules['note']}".strip(),

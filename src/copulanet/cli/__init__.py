@@ -31,6 +31,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     init = commands.add_parser("init", help="write a starter config/config.yaml")
     init.add_argument("tables", nargs="*", metavar="TABLE", help="files to list in it as layers")
+    init.add_argument("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
     return parser
 
@@ -60,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     logging.basicConfig(format="Warning: %(message)s")
     try:
         if options.command == "init":
-            print(write_starter(arguments.layers_from(options.tables)))
+            print(write_starter(arguments.layers_from(options.tables), options.sample_sheet))
         else:
             _estimate(options)
     except (InputError, OSError) as error:

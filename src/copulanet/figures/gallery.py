@@ -49,6 +49,8 @@ def write_figures_and_tables(
 
     for name, table in tables.items():
         write_table(table, Path(folder, "tables", f"{name}.tsv"))
-    synthetic = fit.dataset.synthetic
+    synthetic, adjusted_for = fit.dataset.synthetic, fit.dataset.adjusted_for
     for name, figure in figures.items():
-        save(figure, Path(folder, "figures", name), synthetic)
+        save(
+            figure, Path(folder, "figures", name), synthetic, adjusted_for, name != "network_copula"
+        )

@@ -1,7 +1,8 @@
 """The one style of all figures, and how they are saved."""
 
+import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_uppercase
@@ -99,13 +100,26 @@ def count_formatter() -> FuncFormatter:
 
 
 @journal_style()
-def save(figure: Figure, path: PathLike, synthetic: bool = False) -> None:
+def save(
+    figure: Figure,
+    path: PathLike,
+    synthetic: bool = False,
+    adjusted_for: Sequence[str] = (),
+    shows_ranks: bool = False,
+) -> None:
     """Write `path` as PDF and as PNG. It may end in either suffix, or have none."""
     path = Path(path)
     stem = path.with_suffix("") if path.suffix[1:] in _METADATA else path
-    if synthetic:
+    stamps = ["Synthetic data"] if synthetic else []
+    if adjusted_for:
+        names = textwrap.shorten(", ".join(adjusted_for), 90, placeholder=" …")
+        stamps.append(f"{'Copula adjusted' if shows_ranks else 'Adjusted'} for {names}")
+        stamps += ["Spearman and Kendall are marginal (not adjusted)"] if shows_ranks else []
+    if stamps:
+        look: dict[str, Any] = {"color": PALETTE[5], "weight": "bold"}
+        look = look if synthetic else {"color": GREY, "size": 7}
         # As the figure's title, the stamp gets room of its own from the layout.
-        figure.suptitle("Synthetic data", x=0.995, ha="right", color=PALETTE[5], weight="bold")
+        figure.suptitle("\n".join(stamps), x=0.995, ha="right", **look)
     for suffix, metadata in _METADATA.items():
         with atomic(f"{stem}.{suffix}") as scratch, warnings.catch_warnings():
             # A letter that the font lacks is drawn as a box; the tables have the name in full.

@@ -13,6 +13,7 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.kernels.intervals import Z_95
 from copulanet.limits import MOST_FOR_DIRECT_LINKS, check_variables
 from copulanet.network import nearest
+from copulanet.network.drivers import covariate_degrees
 from copulanet.network.fit import Fit
 
 # A pair with an interval this many times wider than the usual one, such as a pair with a rare
@@ -33,7 +34,7 @@ class DirectLinks:
     ----------
     links : pandas.DataFrame
         A row a link, strongest first: `source`, `target`, `partial_correlation` (shrunk towards 0
-        by the penalty), and the pair's marginal `rho` and `q_value`.
+        by the penalty), and the pair's own `rho` and `q_value`.
     path : pandas.DataFrame
         A row for each penalty tried: `penalty`, `links`, `ebic` and `chosen`.
     penalty : float
@@ -122,6 +123,7 @@ def direct_links(
     if not gamma >= 0:
         raise InputError(f"gamma is {gamma!r}. Give a number from 0, such as 0.5.")
     pairs, ids = fit.edges(pooled=pooled).dropna(subset="rho"), fit.variables.index
+    pairs = pairs.assign(n=(pairs["n"].astype(int) - covariate_degrees(fit.dataset)).clip(lower=1))
     believed = pairs[(pairs["q_value"] <= max_q) | ~(pairs["boundary"] | _is_vague(pairs))]
     i, j = ids.get_indexer(believed["source"]), ids.get_indexer(believed["target"])
     matrix = np.eye(len(ids))
@@ -150,7 +152,9 @@ def direct_links(
 def _is_vague(pairs: pd.DataFrame) -> pd.Series:
     """Compares the interval with that of two continuous variables, on Fisher's scale."""
     ends = np.arctanh(pairs[["ci_low", "ci_high"]].clip(-1 + 1e-12, 1 - 1e-12))
-    return ends["ci_high"] - ends["ci_low"] > VAGUE_WIDTH * 2 * Z_95 / np.sqrt(pairs["n"] - 3)
+    return ends["ci_high"] - ends["ci_low"] > VAGUE_WIDTH * 2 * Z_95 / np.sqrt(
+        (pairs["n"] - 3).clip(lower=0)
+    )
 
 
 def lasso_precision(correlation: np.ndarray, penalty: float) -> np.ndarray | None:

@@ -1,5 +1,6 @@
 """Write the edges: all of them as Parquet, and as many as stay usable as TSV."""
 
+import json
 import logging
 from collections.abc import Iterable
 from pathlib import Path
@@ -21,12 +22,14 @@ def write_edges(
 ) -> None:
     """Write edges.parquet, edges.tsv and edges.json, in bounded memory."""
     tables = (table.drop(columns="reason") for table in edge_tables(fit, rule, discoveries))
-    best, count = _stream(tables, folder / "edges.parquet", max_rows)
+    adjusted_for = fit.dataset.adjusted_for
+    metadata = {"adjusted_for": json.dumps(adjusted_for)}
+    best, count = _stream(tables, folder / "edges.parquet", max_rows, metadata)
     summary = {**vars(rule), "edges": count, "edges_in_tsv": len(best)}
     if count > len(best):
         logger.warning("%s", cap_notice(summary))
     write_table(best, folder / "edges.tsv")
-    write_json(summary, folder / "edges.json")
+    write_json(summary | {"adjusted_for": adjusted_for}, folder / "edges.json")
 
 
 def cap_notice(summary: dict[str, object]) -> str:
@@ -41,12 +44,14 @@ def _best(tables: list[pd.DataFrame], rows: int) -> pd.DataFrame:
     return table.sort_values("log10_p", kind="stable").head(rows)
 
 
-def _stream(tables: Iterable[pd.DataFrame], path: Path, rows: int) -> tuple[pd.DataFrame, int]:
+def _stream(
+    tables: Iterable[pd.DataFrame], path: Path, rows: int, metadata: dict[str, str]
+) -> tuple[pd.DataFrame, int]:
     """Write every table to Parquet; return the best rows, and how many there were."""
     tables = iter(tables)
     kept = [next(tables)]
     first = kept[0].astype({"source": "string", "target": "string"})
-    schema = pa.Schema.from_pandas(first, preserve_index=False).remove_metadata()
+    schema = pa.Schema.from_pandas(first, preserve_index=False).with_metadata(metadata)
     count, worst = len(first), 1.0
     names = ["source", "target"]
     with (

@@ -3,9 +3,10 @@
 Written here because igraph numbers the nodes, and networkx takes many seconds on a large network.
 """
 
+import json
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -21,7 +22,11 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def write_graphml(
-    variables: pd.DataFrame, edges: pd.DataFrame, synthetic: bool, path: Path
+    variables: pd.DataFrame,
+    edges: pd.DataFrame,
+    synthetic: bool,
+    path: Path,
+    adjusted_for: Sequence[str] = (),
 ) -> None:
     """Every variable is a node, whose id and `name` are the variable's id."""
     ids = variables.index
@@ -29,16 +34,19 @@ def write_graphml(
     node_ids = pd.Series(_distinct(ids), index=ids, dtype=object)
     ends = {end: node_ids.loc[edges[end]] for end in ("source", "target")}
     edges = edges.drop(columns=list(ends))
+    covariates = json.dumps(list(adjusted_for), ensure_ascii=False)
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
         file.write(
             '<?xml version="1.0" encoding="UTF-8"?>\n'
             '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
             '<key id="g_name" for="graph" attr.name="name" attr.type="string"/>\n'
+            '<key id="g_adjusted_for" for="graph" attr.name="adjusted_for" attr.type="string"/>\n'
         )
         file.writelines([*_keys("node", nodes), *_keys("edge", edges)])
         file.write(
             '<graph id="G" edgedefault="undirected">\n'
             f'<data key="g_name">{"Synthetic data" if synthetic else "copulanet"}</data>\n'
+            f'<data key="g_adjusted_for">{_xml(covariates)}</data>\n'
         )
         file.writelines(_elements("node", {"id": node_ids}, nodes))
         file.writelines(_elements("edge", ends, edges))

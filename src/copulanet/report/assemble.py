@@ -8,10 +8,11 @@ from typing import Any
 import jinja2
 import yaml
 
-from copulanet.files import PathLike, write_text
+from copulanet.files import PathLike, read_json, write_text
 from copulanet.network.edge_files import cap_notice
 from copulanet.network.fit import Fit
 from copulanet.report import assets
+from copulanet.report.advice import adjustment
 from copulanet.report.core import core_variables
 from copulanet.report.findings import findings
 from copulanet.report.network import build_network
@@ -39,6 +40,8 @@ def write_report(
         results=results,
         cautions=cautions(folder, settings),
         dataset=results.fit.dataset,
+        checks=read_json(folder / "checks.json")["findings"],
+        adjustment=adjustment(fit.dataset.adjusted_for),
         findings=findings(results, selection),
         network=build_network(results, selection, settings["seed"]),
         tables=build_tables(results),

@@ -14,8 +14,15 @@ from copulanet.errors import InputError
 PAGE = Path(__file__).parent / "page"
 # In the order in which they need each other.
 SCRIPTS = ("data.js", "drawing.js", "panel.js", "controls.js")
-FIGURES = ("support", "copula_vs_spearman", "copula_vs_kendall", "histograms", "links_by_threshold")
-MOST_FIGURE_BYTES = 2_000_000
+FIGURES = (
+    "samples",
+    "support",
+    "copula_vs_spearman",
+    "copula_vs_kendall",
+    "histograms",
+    "links_by_threshold",
+)
+MOST_FIGURE_BYTES = 2_500_000
 
 
 def _vis_network() -> str:

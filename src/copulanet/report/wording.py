@@ -1,5 +1,7 @@
 """Numbers and users' text, as the page writes them."""
 
+from collections.abc import Sequence
+
 LONGEST_TEXT = 400
 
 
@@ -11,6 +13,11 @@ def shorten(text: object, most: int = LONGEST_TEXT) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[object], most: int) -> str:
+    text = ", ".join(shorten(name, 80) for name in names[:most])
+    return text if len(names) <= most else f"{text} and {len(names) - most:,} more"
 
 
 def share(part: int, whole: int) -> str:
