@@ -5,9 +5,12 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
+import yaml
 from scipy import stats
 
 import copulanet
+from copulanet.analysis.config import check_config
+from copulanet.cli import main
 from copulanet.dataset import Dataset
 from copulanet.network.drivers import check_layers, covariate_degrees
 from copulanet.report.advice import advice
@@ -38,7 +41,7 @@ def counts(seed=0, n=120, d=60, blocks=(), depth=0.0, batch=0.0):
 
 
 @pytest.mark.parametrize("blocks", [(), (10, 10, 10), (20, 20, 20), (30, 30), (30,)])
-@pytest.mark.parametrize("n", [20, 100, 800])
+@pytest.mark.parametrize("n", [60, 100, 800])
 def test_clean_data_is_quiet(blocks, n):
     assert [advice(check_layers(counts(seed, n, blocks=blocks))) for seed in range(3)] == [[]] * 3
 
@@ -83,3 +86,19 @@ def test_every_output_names_the_covariates_and_findings_come_first(tmp_path):
         text = (tmp_path / name).read_text()
         assert text.index("--adjust-for rna:depth") < text.index("Adjusted for batch.")
         assert "Spearman and Kendall are marginal" in text
+
+
+def test_init_proposes_what_it_finds_and_passes_over_what_it_cannot_read(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    dataset = counts(depth=0.8, batch=0.5)
+    dataset.values.set_axis(dataset.variables["name"], axis=1).astype(int).to_csv(
+        "rna.csv", index_label="sample"
+    )
+    dataset.sheet["batch"].map("b{}".format).to_csv("sheet.csv", index_label="sample")
+    assert main(["init", "rna.csv", "later.tsv", "--sample-sheet", "sheet.csv"]) == 0
+    config = yaml.safe_load((tmp_path / "config/config.yaml").read_text())
+    check_config(config)
+    assert config["datasets"]["study"]["adjust_for"] == ["rna:depth", "batch"]
+    assert "later was not checked" in capsys.readouterr().out

@@ -66,7 +66,7 @@ def _colour(axes: Axes, points: pd.DataFrame, column: pd.Series) -> None:
         if missing.any():
             _dots(axes, points[missing], samples, color="#CCCCCC", zorder=0)
             labels.append("other or unknown")
-        beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "labelspacing": 0.2}
+        beside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
         axes.legend(axes.collections, labels, markerscale=1 + (samples > 500), fontsize=6, **beside)
     else:
         _dots(axes, points[missing], samples, color="#CCCCCC")
@@ -77,6 +77,8 @@ def _colour(axes: Axes, points: pd.DataFrame, column: pd.Series) -> None:
 def _ring_outliers(axes: Axes, points: pd.DataFrame) -> None:
     outliers = points[points["outlier"]].sort_values("distance", ascending=False)
     places = outliers[["component_1", "component_2"]].to_numpy(float)
-    axes.scatter(*places.T, s=45, facecolors="none", edgecolors="black", linewidths=0.6)
+    axes.scatter(
+        places[:, 0], places[:, 1], s=45, facecolors="none", edgecolors="black", linewidths=0.6
+    )
     for name, (x, y) in zip(outliers.index[:MOST_NAMED], places, strict=False):
         axes.annotate(_short(name), (x, y), (4, 4), textcoords="offset points", fontsize=5)

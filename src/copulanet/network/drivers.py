@@ -157,7 +157,8 @@ def _find_drivers(
         if not _repeats(columns[name], adjusted)
         and (name not in totals or _is_common_factor(scores, _directions(columns[name], known)))
     ]
-    shares, chosen = first, []
+    shares = first
+    chosen: list[str] = []
     while left and len(chosen) < MOST_DRIVERS:
         best = _first_to_name({name: shares[name][0] for name in left}, columns, totals)
         chosen.append(best)
@@ -231,11 +232,15 @@ def _repeats(column: pd.Series, others: pd.DataFrame) -> bool:
 def _is_common_factor(scores: np.ndarray, total: np.ndarray) -> bool:
     """A sum follows its own terms, and any correlated block among them.
 
-    Taking out a common factor brings the typical pair nearer to 0. Taking out a mere sum makes
-    unrelated variables oppose each other.
+    A common factor reaches most variables, and taking it out brings the typical pair nearer to 0.
+    Taking out a mere sum makes unrelated variables oppose each other.
     """
     scores = scores[:, np.linalg.norm(scores, axis=0) > 1e-8]
     if scores.shape[1] < FEWEST_FOR_TOTALS:
+        return False
+    loadings = total[:, 0] @ scores / np.linalg.norm(scores, axis=0)
+    low, high = np.quantile(loadings * np.sign(loadings.sum()), [0.25, 0.75])
+    if low < high / 4:
         return False
     scores = scores[:, :: 1 + scores.shape[1] // 500]
     pairs = np.triu_indices(scores.shape[1], 1)
