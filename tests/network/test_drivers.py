@@ -81,7 +81,7 @@ def test_every_output_names_the_covariates_and_findings_come_first(tmp_path):
     for name in "checks", "edges", "modules", "direct_links", "nearest_correlation":
         assert json.loads((tmp_path / f"{name}.json").read_text())["adjusted_for"] == ["batch"]
     assert pq.read_schema(tmp_path / "edges.parquet").metadata[b"adjusted_for"] == b'["batch"]'
-    assert '["batch"]' == igraph.read(str(tmp_path / "network.graphml"))["adjusted_for"]
+    assert igraph.read(str(tmp_path / "network.graphml"))["adjusted_for"] == '["batch"]'
     for name in "summary.txt", "report.html":
         text = (tmp_path / name).read_text()
         assert text.index("--adjust-for rna:depth") < text.index("Adjusted for batch.")
