@@ -9,10 +9,11 @@ import yaml
 from scipy import stats
 
 import copulanet
-from copulanet.analysis.config import check_config
+from copulanet.analysis.config import check_config, checked_settings
 from copulanet.cli import main
 from copulanet.dataset import Dataset
 from copulanet.network.drivers import check_layers, covariate_degrees
+from copulanet.read.tables import read_dataset
 from copulanet.report.advice import advice
 
 
@@ -102,3 +103,20 @@ def test_init_proposes_what_it_finds_and_passes_over_what_it_cannot_read(
     check_config(config)
     assert config["datasets"]["study"]["adjust_for"] == ["rna:depth", "batch"]
     assert "later was not checked" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("file", "sheet", "expected"),
+    [
+        ("mutations/UCEC.maf.gz", None, ["x:burden"]),
+        ("lcl/counts.tsv.gz", "lcl/samples.tsv.gz", ["x:depth", "study"]),
+    ],
+)
+def test_real_causes_are_found(reference_data, file, sheet, expected):
+    given = {
+        "layers": {"x": reference_data / file},
+        "sample_sheet": sheet and reference_data / sheet,
+    }
+    drivers = check_layers(read_dataset(checked_settings(given, "python"))).drivers
+    assert list(drivers["column"][drivers["drives"]]) == expected

@@ -50,3 +50,7 @@ def test_mutations_have_their_genes(demo):
     assert genes.str.contains(", ").any()
     assert (genes == "").any()
     assert "genes" in read_table(demo / "tables/hubs.tsv")
+
+
+def test_the_checks_are_quiet(demo):
+    assert "Check first" not in (demo / "summary.txt").read_text()

@@ -239,7 +239,7 @@ def _is_common_factor(scores: np.ndarray, total: np.ndarray) -> bool:
     if scores.shape[1] < FEWEST_FOR_TOTALS:
         return False
     loadings = total[:, 0] @ scores / np.linalg.norm(scores, axis=0)
-    low, high = np.quantile(loadings * np.sign(loadings.sum()), [0.25, 0.75])
+    low, high = np.quantile(loadings * np.sign(loadings.sum()), [0.4, 0.75])
     if low < high / 4:
         return False
     scores = scores[:, :: 1 + scores.shape[1] // 500]
