@@ -110,13 +110,14 @@ def test_init_proposes_what_it_finds_and_passes_over_what_it_cannot_read(
     ("file", "sheet", "expected"),
     [
         ("mutations/UCEC.maf.gz", None, ["x:burden"]),
+        ("mutations/COAD.maf.gz", None, ["x:burden"]),
         ("lcl/counts.tsv.gz", "lcl/samples.tsv.gz", ["x:depth", "study"]),
     ],
 )
 def test_real_causes_are_found(reference_data, file, sheet, expected):
     given = {
-        "layers": {"x": reference_data / file},
-        "sample_sheet": sheet and reference_data / sheet,
+        "layers": {"x": reference_data(file)},
+        "sample_sheet": sheet and reference_data(sheet),
     }
     drivers = check_layers(read_dataset(checked_settings(given, "python"))).drivers
     assert list(drivers["column"][drivers["drives"]]) == expected

@@ -14,6 +14,7 @@ TOTALS = ("burden", "depth")
 # A layer is judged on evenly spaced variables: fewer of them where there are many samples.
 MOST_VALUES, FEWEST_JUDGED, MOST_JUDGED = 1_500_000, 200, 2_000
 FEWEST_SAMPLES, FEWEST_FOR_TOTALS, FEWEST_FOR_OUTLIERS = 10, 10, 20
+FEWEST_TELLING = 100
 LEAST_SHARE, MAX_P, MOST_DRIVERS = 0.02, 0.01, 3
 # With thousands of samples, as of single cells, a smaller share already makes edges.
 LEAST_SHARE_FROM_SAMPLES, SMALLEST_LEAST_SHARE = 625, 0.005
@@ -55,13 +56,14 @@ def check_layers(dataset: Dataset) -> Checks:
             continue
         names = [name for name in sheet if totals.get(name, layer) == layer]
         columns = sheet.loc[present, [name for name in names if name not in covariates]]
-        rows, all_known = _find_drivers(scores, known, columns, adjusted, totals, len(layers))
+        ties = (values == values.median()).sum().to_numpy()
+        rows, all_known = _find_drivers(scores, ties, known, columns, adjusted, totals, len(layers))
         drivers += [{"layer": layer, **row} for row in rows]
         vectors, variances = _components(scores)
         leading = vectors[:, :2] * np.sqrt(variances[:2] / scores.shape[1])
         leading *= np.where(leading.max(axis=0) < -leading.min(axis=0), -1, 1)
         explained[str(layer)] = (variances[:2] / variances.sum()).tolist()
-        distance, outlier = _find_outliers(_without(scores, all_known), values)
+        distance, outlier = _find_outliers(_without(scores, all_known), ties, values)
         cells = layer, values.index, *leading.T, distance, outlier
         samples.append(pd.DataFrame(dict(zip(SAMPLE_COLUMNS, cells, strict=True))))
     return Checks(
@@ -138,6 +140,7 @@ def _components(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _find_drivers(
     scores: np.ndarray,
+    ties: np.ndarray,
     known: np.ndarray,
     columns: pd.DataFrame,
     adjusted: pd.DataFrame,
@@ -155,7 +158,9 @@ def _find_drivers(
         name
         for name in _notable(first, len(scores))
         if not _repeats(columns[name], adjusted)
-        and (name not in totals or _is_common_factor(scores, _directions(columns[name], known)))
+        and (
+            name not in totals or _is_common_factor(scores, ties, _directions(columns[name], known))
+        )
     ]
     shares = first
     chosen: list[str] = []
@@ -229,30 +234,35 @@ def _repeats(column: pd.Series, others: pd.DataFrame) -> bool:
     )
 
 
-def _is_common_factor(scores: np.ndarray, total: np.ndarray) -> bool:
+def _is_common_factor(scores: np.ndarray, ties: np.ndarray, total: np.ndarray) -> bool:
     """A sum follows its own terms, and any correlated block among them.
 
     A common factor reaches most variables, and taking it out brings the typical pair nearer to 0.
     Taking out a mere sum makes unrelated variables oppose each other.
     """
-    scores = scores[:, np.linalg.norm(scores, axis=0) > 1e-8]
+    varies = np.linalg.norm(scores, axis=0) > 1e-8
+    scores, ties = scores[:, varies], ties[varies]
     if scores.shape[1] < FEWEST_FOR_TOTALS:
         return False
+    # A barely expressed or rarely mutated gene follows nothing, so the most tied variables have no say.
+    scores = scores[:, ties <= max(np.sort(ties)[:FEWEST_TELLING][-1], len(scores) / 2)]
     loadings = total[:, 0] @ scores / np.linalg.norm(scores, axis=0)
-    low, high = np.quantile(loadings * np.sign(loadings.sum()), [0.4, 0.75])
+    low, high = np.quantile(loadings * np.sign(loadings.sum()), [0.25, 0.75])
     if low < high / 4:
         return False
     scores = scores[:, :: 1 + scores.shape[1] // 500]
     pairs = np.triu_indices(scores.shape[1], 1)
     with np.errstate(invalid="ignore", divide="ignore"):
         before, after = (np.corrcoef(own.T)[pairs] for own in (scores, _without(scores, total)))
-    return bool(np.nanmedian(np.abs(after)) < 0.95 * np.nanmedian(np.abs(before)))
+    return bool(np.nanmean(np.abs(after)) < 0.95 * np.nanmean(np.abs(before)))
 
 
-def _find_outliers(scores: np.ndarray, values: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+def _find_outliers(
+    scores: np.ndarray, ties: np.ndarray, values: pd.DataFrame
+) -> tuple[np.ndarray, np.ndarray]:
     """Each sample's ridge Mahalanobis distance from the others, squared, over the median one."""
     # In a sparse variable every carrier is far from the rest, so only the others are used.
-    dense = ((values == values.median()).sum() <= values.count() / 2).to_numpy()
+    dense = ties <= values.count().to_numpy() / 2
     scores, observed = scores[:, dense], values.notna().to_numpy()[:, dense]
     if dense.sum() < FEWEST_FOR_OUTLIERS or np.abs(scores).max() < 1e-8:
         return np.full(len(scores), np.nan), np.zeros(len(scores), bool)
