@@ -244,7 +244,7 @@ def _is_common_factor(scores: np.ndarray, ties: np.ndarray, total: np.ndarray) -
     scores, ties = scores[:, varies], ties[varies]
     if scores.shape[1] < FEWEST_FOR_TOTALS:
         return False
-    # A barely expressed or rarely mutated gene follows nothing, so the most tied variables have no say.
+    # A barely expressed or rarely mutated gene shows little, so the most tied have no say.
     scores = scores[:, ties <= max(np.sort(ties)[:FEWEST_TELLING][-1], len(scores) / 2)]
     loadings = total[:, 0] @ scores / np.linalg.norm(scores, axis=0)
     low, high = np.quantile(loadings * np.sign(loadings.sum()), [0.25, 0.75])
