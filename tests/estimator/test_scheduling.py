@@ -9,6 +9,7 @@ import copulanet
 from copulanet.estimator.concordance import rank_matrices
 from copulanet.estimator.pairwise import estimate_matrix
 from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import Columns
 
 KINDS = reference.KINDS * 9
 DISCRETE = np.array([kind != "continuous" for kind in KINDS])
@@ -42,9 +43,9 @@ def assert_same(result, expected):
     ("threads", "tile"), [(2, None), (1, 1), (2, 7), (3, 16), (2, 44), (1, 1000)]
 )
 def test_copula(values, threads, tile, margins):
-    ranked = rank_columns(values)
-    expected = estimate_matrix(ranked, DISCRETE, margins, 1)
-    assert_same(estimate_matrix(ranked, DISCRETE, margins, threads, tile=tile), expected)
+    columns = Columns(rank_columns(values), DISCRETE, margins)
+    expected = estimate_matrix(columns, 1)
+    assert_same(estimate_matrix(columns, threads, tile=tile), expected)
 
 
 @pytest.mark.parametrize("threads", [2, 5])

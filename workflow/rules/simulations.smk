@@ -71,9 +71,14 @@ rule summarise_calibration:
         sparse=batch_files("sparse", most=1),
         coverage=batch_files("coverage"),
         discoveries=batch_files("discoveries"),
+        confounded=batch_files("confounded"),
+        conditional=batch_files("conditional"),
     output:
         figures=figure_files("results/calibration/figures", {name: name for name in CALIBRATIONS}),
         tables=expand("results/calibration/tables/{name}.tsv", name=CALIBRATIONS),
+        adjusted=multiext(
+            "results/calibration/tables/adjusted_", "estimates.tsv", "false_positives.tsv"
+        ),
     log:
         "logs/simulations/calibration.log",
     localrule: True

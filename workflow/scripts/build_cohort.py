@@ -3,6 +3,7 @@ from copulanet.icgc.cohort import build_cohort
 from copulanet.icgc.expression import Expression
 from copulanet.icgc.layers import read_mutations, read_proteins, read_specimens
 from copulanet.job import job
+from copulanet.store.margins import save_dataset
 
 with job(snakemake.log[0]):
     choices = snakemake.params.choices
@@ -15,6 +16,6 @@ with job(snakemake.log[0]):
         snakemake.params.adjustment,
     )
     cohort.dataset.synthetic = snakemake.wildcards.dataset == "demo"
-    cohort.dataset.save(snakemake.output.dataset)
+    save_dataset(cohort.dataset, snakemake.output.dataset, snakemake.threads)
     write_table(cohort.steps, snakemake.output.steps)
     write_table(cohort.size_factors.to_frame(), snakemake.output.size_factors, index=True)

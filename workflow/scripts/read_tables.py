@@ -2,6 +2,7 @@ import logging
 
 from copulanet.job import job
 from copulanet.read.tables import read_dataset
+from copulanet.store.margins import save_dataset
 
 logger = logging.getLogger("copulanet")
 
@@ -11,4 +12,4 @@ with job(snakemake.log[0]):
         logger.info("%s", note)
     for warning in dataset.warnings:
         logger.warning("%s", warning)
-    dataset.save(snakemake.output.dataset)
+    save_dataset(dataset, snakemake.output.dataset, snakemake.threads)

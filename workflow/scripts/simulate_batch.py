@@ -2,7 +2,7 @@ from functools import partial
 
 from copulanet.dataset import Dataset
 from copulanet.job import job
-from copulanet.paper.studies import bivariate, calibration, multivariate
+from copulanet.paper.studies import adjustment, bivariate, calibration, multivariate
 from copulanet.paper.studies.batches import run_batch, write_batch
 
 STUDIES = {
@@ -12,6 +12,8 @@ STUDIES = {
     "sparse": calibration.replicate_sparse,
     "coverage": calibration.replicate_coverage,
     "discoveries": calibration.replicate_discoveries,
+    "confounded": adjustment.replicate_confounded,
+    "conditional": adjustment.replicate_conditional,
 }
 
 with job(snakemake.log[0]):

@@ -10,7 +10,7 @@ from copulanet.paper.figures.calibration import (
     draw_discoveries,
     draw_false_positives,
 )
-from copulanet.paper.studies import calibration
+from copulanet.paper.studies import adjustment, calibration
 from copulanet.paper.studies.batches import read_batches
 
 with job(snakemake.log[0]):
@@ -25,3 +25,8 @@ with job(snakemake.log[0]):
     for name, (table, draw) in results.items():
         write_table(table, folder / "tables" / f"{name}.tsv")
         save(draw(table), folder / "figures" / name, synthetic=True)
+    for name, table in {
+        "adjusted_estimates": adjustment.summarise_confounded(rows["confounded"]),
+        "adjusted_false_positives": adjustment.summarise_conditional(rows["conditional"]),
+    }.items():
+        write_table(table, folder / "tables" / f"{name}.tsv")

@@ -5,13 +5,15 @@ from typing import Any
 
 from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import InputError
-from copulanet.estimator.pairwise import check_margins, estimate_matrix
+from copulanet.estimator.pairwise import estimate_matrix
 from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import Columns, check_margins
 from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 from copulanet.network.fit import Fit
 from copulanet.read.frame import adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.types import Types
+from copulanet.store.margins import fit_margins
 from copulanet.store.sources import InMemory
 
 
@@ -70,5 +72,6 @@ def estimate(
             "variables, or use `analyse`, which works on disk."
         )
     ranked = rank_columns(dataset.values.to_numpy().T)
-    matrices = estimate_matrix(ranked, dataset.discrete, margins, threads)
-    return Fit(InMemory(dataset, ranked, matrices, threads), margins, threads)
+    columns = Columns(ranked, dataset.discrete, margins, fit_margins(dataset, threads))
+    matrices = estimate_matrix(columns, threads)
+    return Fit(InMemory(dataset, columns, matrices, threads), margins, threads)

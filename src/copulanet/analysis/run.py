@@ -22,6 +22,7 @@ from copulanet.read.frame import adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.tables import named_layers, read_dataset
 from copulanet.read.types import Types
+from copulanet.store.margins import save_dataset
 from copulanet.store.plan import Plan, check_disk
 from copulanet.store.planning import make_plan
 from copulanet.store.result import gather
@@ -112,7 +113,7 @@ def _estimate(
     dataset: Dataset, settings: Mapping[str, Any], folder: Path, threads: int | None
 ) -> Fit:
     source = folder / "dataset.h5"
-    dataset.save(source)
+    save_dataset(dataset, source, threads)
     plan = make_plan(source, settings["margins"], max_jobs=1)
     check_disk(folder, plan.result_bytes)
     gather(source, plan, _with_progress(source, plan, threads), folder / ESTIMATE)

@@ -28,6 +28,7 @@ class RankedSide(NamedTuple):
     codes: np.ndarray
     order: np.ndarray
     levels: np.ndarray
+    counts: np.ndarray
     complete: np.ndarray
     ranks: np.ndarray
     square: np.ndarray
@@ -42,7 +43,7 @@ def _plane_words(samples: int) -> int:
 def _prepare(ranked: Ranked) -> RankedSide:
     d, n = ranked.codes.shape
     codes = np.maximum(ranked.codes, 0)
-    counts = np.bincount((codes + n * np.arange(d)[:, None]).ravel(), minlength=d * n).reshape(d, n)
+    counts = ranked.counts(max(1, ranked.levels.max()))
     below = np.cumsum(counts, axis=1) - counts
     ranks = aligned(d, blocks_of(n) * WIDTH)
     ranks[:, :n] = np.take_along_axis(below + (counts - n) / 2, codes, axis=1)
@@ -53,7 +54,7 @@ def _prepare(ranked: Ranked) -> RankedSide:
     square, untied = np.sum(ranks**2, axis=1), np.sum(counts * below, axis=1, dtype=float)
     complete = ranked.observed == n
     return RankedSide(
-        ranked.codes, ranked.order, ranked.levels, complete, ranks, square, untied, planes
+        ranked.codes, ranked.order, ranked.levels, counts, complete, ranks, square, untied, planes
     )
 
 

@@ -4,109 +4,92 @@ from functools import partial
 
 import numpy as np
 
-from copulanet.errors import InputError
+from copulanet.estimator.bulk import climb_together
 from copulanet.estimator.kernels import pairs
-from copulanet.estimator.kernels.lanes import WIDTH
-from copulanet.estimator.kernels.margins import MARGIN_ROWS
-from copulanet.estimator.kernels.series import MAX_TERMS
-from copulanet.estimator.ranks import Ranked
-from copulanet.estimator.workers import (
-    Workers,
-    aligned,
-    blocks_of,
-    complete_square,
-    each_tile,
-    row_length,
-    side_for,
-)
+from copulanet.estimator.kernels.adjusted import finish_adjusted
+from copulanet.estimator.sides import Columns, Side, prepare_side, side_length
+from copulanet.estimator.workers import Workers, complete_square, each_tile, spans
 
-MARGINS = ("calibrated", "heterocop")
-REASON_OF_STATUS = np.full(4, "", object)
-REASON_OF_STATUS[[pairs.CONSTANT, pairs.TOO_FEW]] = "constant", "too few samples"
+REASON_OF_STATUS = np.array(
+    ["", "", "constant", "too few samples", "determined by the covariates"], object
+)
 # In the order of the kernel's arguments.
 OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8, "log10_p": np.float64}
-# The tables of this many rows stay in the CPU's cache while the columns pass by.
-ROWS_A_TASK = 16
+# A thread takes a square patch of pairs, whose arrays stay in the CPU's cache.
+PATCH_SIDE, PATCH_VALUES = 256, 2**19
 
 
-def check_margins(margins: str) -> None:
-    if margins not in MARGINS:
-        raise InputError(f"margins is {margins!r}. Use 'calibrated' or 'heterocop'.")
-
-
-def prepare_side(
-    ranked: Ranked, discrete: np.ndarray, margins: str, workers: Workers, tables: bool = True
-) -> pairs.Variables:
-    blocks = blocks_of(ranked.samples) if tables else 0
-    side = pairs.Variables(
-        ranked.codes,
-        ranked.order,
-        ranked.levels,
-        np.array(discrete, bool),
-        aligned(len(ranked), MARGIN_ROWS, row_length(ranked.samples)),
-        aligned(len(ranked), blocks, MAX_TERMS + 1, WIDTH, make=np.empty),
-    )
-
-    def prepare(start: int, stop: int, scratch: pairs.Scratch) -> None:
-        pairs.prepare_variables(side, start, stop, margins == "calibrated", scratch)
-
-    workers.share(prepare, len(ranked), 256)
-    return side
+def _estimate_patches(
+    left: Side,
+    right: Side,
+    diagonal: bool,
+    results: list[np.ndarray],
+    patches: list[tuple[slice, slice]],
+    start: int,
+    stop: int,
+    scratch: pairs.Scratch,
+) -> None:
+    finish = finish_adjusted if left.variables.covariates else pairs.finish_plain
+    for i, j in patches[start:stop]:
+        rows, columns, same = left[i], right[j], diagonal and i == j
+        parts = [np.zeros((len(rows), len(columns)), whole.dtype) for whole in results]
+        climbed = climb_together(rows, columns, same)
+        finish(rows.variables, columns.variables, same, *climbed, *parts, scratch)
+        for whole, part in zip(results, parts, strict=True):
+            whole[i, j] = part
 
 
 def estimate_block(
-    ranked: Ranked,
-    discrete: np.ndarray,
-    rows: slice,
-    columns: slice,
-    margins: str,
-    threads: int | None,
-    tile: int | None = None,
-    tests: bool = True,
+    variables: Columns, rows: slice, columns: slice, threads: int | None, tile: int | None = None
 ) -> dict[str, np.ndarray]:
     """Estimate rows × columns, which are disjoint, or equal: then only i < j is filled."""
-    shape = rows.stop - rows.start, columns.stop - columns.start
+    shape, n = (rows.stop - rows.start, columns.stop - columns.start), variables.ranked.samples
     block = {name: np.zeros(shape, dtype) for name, dtype in OUTPUTS.items()}
-    if not tests:
-        block["log10_p"] = np.zeros((0, 0))
-    side = tile or side_for(8 * (MAX_TERMS + 1 + MARGIN_ROWS) * ranked.samples)
-    calibrated = margins == "calibrated"
-    with Workers(threads, ranked.samples) as workers:
-
-        def prepare(span: slice) -> pairs.Variables:
-            return prepare_side(ranked[span], discrete[span], margins, workers)
-
-        for left, right, diagonal, place in each_tile(prepare, rows, columns, side):
-            parts = [np.ascontiguousarray(matrix[place]) for matrix in block.values()]
-            task = partial(pairs.estimate_rows, left, right, diagonal, calibrated, *parts)
-            workers.share(task, len(left.levels), ROWS_A_TASK)
-            for matrix, part in zip(block.values(), parts, strict=True):
-                matrix[place] = part
+    with Workers(threads, n) as workers:
+        tiles = each_tile(
+            lambda span: prepare_side(variables[span], workers),
+            rows,
+            columns,
+            tile or side_length(n),
+        )
+        for left, right, diagonal, place in tiles:
+            for_each_thread = max(64, -(-len(left) // (2 * workers.count)))
+            side = max(8, min(PATCH_SIDE, PATCH_VALUES // n, for_each_thread) // 8 * 8)
+            patches = [
+                (i, j)
+                for i in spans(len(left), side)
+                for j in spans(len(right), side)
+                if not diagonal or i.start <= j.start
+            ]
+            results = [matrix[place] for matrix in block.values()]
+            task = partial(_estimate_patches, left, right, diagonal, results, patches)
+            workers.share(task, len(patches), 1)
     return block
 
 
-def variable_status(ranked: Ranked) -> np.ndarray:
+def variable_status(variables: Columns) -> np.ndarray:
     """What a variable alone says about its pairs."""
-    status = np.where(ranked.levels < 2, pairs.CONSTANT, pairs.INTERIOR)
-    return np.where(ranked.observed < pairs.MIN_SAMPLES, pairs.TOO_FEW, status)
+    status = np.where(variables.determined, pairs.DETERMINED, pairs.INTERIOR)
+    status = np.where(variables.ranked.levels < 2, pairs.CONSTANT, status)
+    few = variables.ranked.observed < pairs.MIN_SAMPLES + variables.covariates
+    return np.where(few, pairs.TOO_FEW, status)
 
 
-def diagonal_of(ranked: Ranked) -> dict[str, np.ndarray]:
-    status = variable_status(ranked)
-    rho = np.where(status == pairs.INTERIOR, 1.0, np.nan)
+def diagonal_of(variables: Columns) -> dict[str, np.ndarray]:
+    status = variable_status(variables)
     return {
-        "rho": rho,
-        "n": ranked.observed,
+        "rho": np.where(status == pairs.INTERIOR, 1.0, np.nan),
+        "n": variables.ranked.observed,
         "status": status,
-        "log10_p": np.full(len(rho), np.nan),
+        "log10_p": np.full(len(status), np.nan),
     }
 
 
 def estimate_matrix(
-    ranked: Ranked, discrete: np.ndarray, margins: str, threads: int | None, tile: int | None = None
+    variables: Columns, threads: int | None, tile: int | None = None
 ) -> dict[str, np.ndarray]:
     """The symmetric d × d arrays of OUTPUTS."""
-    everything = slice(0, len(ranked))
-    matrices = estimate_block(ranked, discrete, everything, everything, margins, threads, tile)
-    complete_square(matrices, diagonal_of(ranked))
+    everything = slice(0, len(variables))
+    matrices = estimate_block(variables, everything, everything, threads, tile)
+    complete_square(matrices, diagonal_of(variables))
     return matrices

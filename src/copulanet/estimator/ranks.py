@@ -28,6 +28,12 @@ class Ranked:
     def observed(self) -> np.ndarray:
         return np.count_nonzero(self.codes >= 0, axis=1)
 
+    def counts(self, levels: int) -> np.ndarray:
+        """The samples at each of the first `levels` levels, as floats."""
+        cells = self.codes + 1 + (levels + 1) * np.arange(len(self))[:, None]
+        found = np.bincount(cells.ravel(), minlength=len(self) * (levels + 1))
+        return found.reshape(len(self), -1)[:, 1:].astype(float)
+
 
 def rank_columns(values: np.ndarray) -> Ranked:
     """Rank a variables × samples array."""

@@ -5,10 +5,12 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
 from scipy.special import gammaln
+from threadpoolctl import ThreadpoolController
 
 from copulanet.errors import InputError
 from copulanet.estimator.kernels.cells import CELL_ROWS, KEY_ROWS
@@ -75,6 +77,11 @@ def complete_square(matrices: dict[str, np.ndarray], diagonals: dict[str, np.nda
         np.fill_diagonal(matrices[name], diagonal)
 
 
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
 class Workers:
     """Runs kernels over ranges. Kernels release the GIL, so plain threads are enough."""
 
@@ -83,12 +90,15 @@ class Workers:
         self._samples = samples
         self._own = threading.local()
         self._pool = ThreadPoolExecutor(self.count)
+        # Each thread makes its own matrix products.
+        self._limit = _libraries().limit(limits=1, user_api="blas")
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *failure: object) -> None:
         self._pool.shutdown(cancel_futures=True)
+        self._limit.restore_original_limits()
 
     def share(self, task: Callable[[int, int, Scratch], Any], size: int, most: int) -> None:
         """Call `task(start, stop, scratch)` for ranges of up to `most` that cover `size`."""
@@ -106,7 +116,6 @@ class Workers:
             self._own.scratch = Scratch(
                 keys=np.zeros((KEY_ROWS, length), np.int32),
                 cells=aligned(CELL_ROWS, length),
-                samples=aligned(1, length, make=np.ones),
                 parts=aligned(PART_ROWS, WIDTH),
                 margins=aligned(2, MARGIN_ROWS, length),
                 tables=aligned(2, blocks_of(self._samples), MAX_TERMS + 1, WIDTH, make=np.empty),

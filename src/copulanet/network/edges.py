@@ -2,19 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
 from copulanet.estimator.discoveries import Discoveries, from_log10
-from copulanet.estimator.kernels.intervals import fill_intervals
+from copulanet.estimator.intervals import intervals
 from copulanet.estimator.kernels.pairs import BOUNDARY
-from copulanet.estimator.pairwise import REASON_OF_STATUS, prepare_side
-from copulanet.estimator.ranks import Ranked, rank_columns
-from copulanet.estimator.workers import Workers
-from copulanet.store.pairs import Pairs
+from copulanet.estimator.pairwise import REASON_OF_STATUS
+from copulanet.estimator.ranks import Ranked
+from copulanet.store.pairs import Pairs, columns_of
 
 Block = dict[str, np.ndarray]
 DETAILS = ("n", "status", "spearman", "kendall")
@@ -63,13 +61,12 @@ def edge_tables(fit: Pairs, rule: EdgeRule, discoveries: Discoveries) -> Iterato
 
 def describe_pairs(fit: Pairs, block: Block) -> pd.DataFrame:
     """A row for each pair of a selected block with `DETAILS`. Intervals are computed only here."""
-    variables, values = fit.variables, fit.dataset.values.to_numpy()
-    ids, discrete = variables.index, (variables["type"] == "discrete").to_numpy()
+    ids = fit.dataset.variables.index
     present = np.bincount(np.concatenate([block["i"], block["j"]]), minlength=len(ids)) > 0
     position = np.cumsum(present) - 1
-    ranked = rank_columns(values[:, present].T)
+    columns = columns_of(fit, present)
     first, second = position[block["i"]], position[block["j"]]
-    ends = _intervals(fit, ranked, discrete[present], first, second, block["rho"])
+    ends = intervals(columns, first, second, block["rho"], fit.threads)
     return pd.DataFrame(
         {
             "source": ids[block["i"]],
@@ -82,26 +79,10 @@ def describe_pairs(fit: Pairs, block: Block) -> pd.DataFrame:
             "ci_low": ends[:, 0],
             "ci_high": ends[:, 1],
             **{name: block[name] for name in ("log10_p", "spearman", "kendall")},
-            **_carriers(ranked, first, second),
+            **_carriers(columns.ranked, first, second),
             "reason": pd.Index(REASON_OF_STATUS)[block["status"]],
         }
     )
-
-
-def _intervals(
-    fit: Pairs,
-    ranked: Ranked,
-    discrete: np.ndarray,
-    first: np.ndarray,
-    second: np.ndarray,
-    rho: np.ndarray,
-) -> np.ndarray:
-    ends = np.full((len(rho), 2), np.nan)
-    with Workers(fit.threads, ranked.samples) as workers:
-        side = prepare_side(ranked, discrete, fit.margins, workers, tables=False)
-        task = partial(fill_intervals, side, first, second, rho, fit.margins == "calibrated", ends)
-        workers.share(task, len(rho), 4096)
-    return ends
 
 
 def _carriers(ranked: Ranked, first: np.ndarray, second: np.ndarray) -> dict[str, object]:

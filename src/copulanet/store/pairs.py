@@ -9,7 +9,8 @@ import pandas as pd
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.estimator.pairwise import REASON_OF_STATUS, variable_status
-from copulanet.estimator.ranks import Ranked, rank_columns
+from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import Columns
 from copulanet.estimator.workers import spans
 from copulanet.store.sources import Source
 
@@ -38,8 +39,9 @@ class Pairs:
 
     @cached_property
     def _variables(self) -> pd.DataFrame:
-        values = self.dataset.values.to_numpy().T
-        parts = (_count_values(rank_columns(values[span])) for span in spans(len(values), 256))
+        parts = (
+            _count_values(columns_of(self, span)) for span in spans(len(self._source.ids), 256)
+        )
         counts = pd.concat(parts).set_axis(self.dataset.variables.index)
         return pd.concat([self.dataset.variables, counts], axis=1)
 
@@ -76,13 +78,23 @@ class Pairs:
         return {name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()}
 
 
-def _count_values(ranked: Ranked) -> pd.DataFrame:
+def columns_of(fit: Pairs, variables: slice | np.ndarray) -> Columns:
+    """Some variables as the estimator saw them."""
+    dataset, regression = fit.dataset, fit._source.regression
+    ranked = rank_columns(dataset.values.to_numpy()[:, variables].T)
+    return Columns(
+        ranked, dataset.discrete[variables], fit.margins, regression and regression[variables]
+    )
+
+
+def _count_values(columns: Columns) -> pd.DataFrame:
+    ranked = columns.ranked
     higher = np.count_nonzero(ranked.codes == 1, axis=1).astype(np.int64)
     return pd.DataFrame(
         {
             "n": ranked.observed,
             "levels": ranked.levels,
             "carriers": pd.arrays.IntegerArray(higher, ranked.levels != 2),
-            "reason": REASON_OF_STATUS[variable_status(ranked)],
+            "reason": REASON_OF_STATUS[variable_status(columns)],
         }
     )

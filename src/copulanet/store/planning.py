@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from copulanet.estimator.pairwise import check_margins
+from copulanet.estimator.sides import check_margins
 from copulanet.estimator.workers import MAX_SIDE, spans
 from copulanet.files import PathLike
 from copulanet.hdf5 import open_stored
@@ -42,6 +42,8 @@ def make_plan(dataset: PathLike, margins: str, side: int | None = None, max_jobs
         side = side or min(MAX_SIDE, SMALLEST_SIDE * math.ceil(d / (4 * SMALLEST_SIDE)))
         digest = hashlib.sha256(repr((method, margins, side, max_jobs, d, n)).encode())
         digest.update(" ".join(file["variables/type"].asstr()[:]).encode())
+        if "covariates" in file:
+            digest.update(file["covariates/columns"][()] + file["covariates/values"][:].tobytes())
         sizes, complete = [], []
         for span in spans(d, side):
             values = file["values"][span]

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 import h5py
@@ -12,8 +13,10 @@ import pandas as pd
 from copulanet.analysis.steps import ESTIMATE
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
+from copulanet.estimator.regression import Regression
 from copulanet.files import PathLike
 from copulanet.hdf5 import create_stored, open_stored
+from copulanet.store.margins import read_margins
 from copulanet.store.pairs import MATRICES
 from copulanet.store.plan import Plan
 from copulanet.store.tiles import Tile, stored_type
@@ -27,7 +30,10 @@ def gather(
 ) -> None:
     """Write the result, holding one tile at a time."""
     with create_stored(path) as (file, check_writes):
-        Dataset.load(dataset).write_into(file)
+        with open_stored(dataset) as source:
+            file.attrs["synthetic"] = source.attrs["synthetic"]
+            for name in source:
+                source.copy(name, file)
         file.attrs["margins"] = plan.margins
         file.attrs["fingerprint"] = plan.fingerprint
         file.attrs["versions"] = json.dumps(software_versions())
@@ -75,6 +81,11 @@ class OnDisk:
             if file.attrs["fingerprint"] != self._fingerprint:
                 raise InputError(f"{self._path} has been replaced. Load it again.")
             yield file
+
+    @cached_property
+    def regression(self) -> Regression | None:
+        with self._open() as file:
+            return read_margins(file, [slice(None)])
 
     def read_dataset(self) -> Dataset:
         with self._open():

@@ -7,11 +7,15 @@ import pandas as pd
 
 from copulanet.dataset import Dataset
 from copulanet.estimator.concordance import COEFFICIENTS, rank_matrices
-from copulanet.estimator.ranks import Ranked
+from copulanet.estimator.regression import Regression
+from copulanet.estimator.sides import Columns
 
 
 class Source(Protocol):
     ids: pd.Index
+
+    @property
+    def regression(self) -> Regression | None: ...
 
     def read_dataset(self) -> Dataset: ...
 
@@ -24,10 +28,11 @@ class InMemory:
     """Arrays, with Spearman and Kendall computed when they are first read."""
 
     def __init__(
-        self, dataset: Dataset, ranked: Ranked, arrays: dict[str, np.ndarray], threads: int | None
+        self, dataset: Dataset, columns: Columns, arrays: dict[str, np.ndarray], threads: int | None
     ) -> None:
         self.ids = dataset.values.columns
-        self._dataset, self._ranked, self._arrays, self._threads = dataset, ranked, arrays, threads
+        self.regression, self._ranked = columns.regression, columns.ranked
+        self._dataset, self._arrays, self._threads = dataset, arrays, threads
 
     def read_dataset(self) -> Dataset:
         return self._dataset

@@ -10,9 +10,11 @@ from copulanet.errors import InputError
 from copulanet.estimator.concordance import rank_block, rank_diagonal
 from copulanet.estimator.pairwise import diagonal_of, estimate_block
 from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import Columns
 from copulanet.estimator.workers import complete_square
 from copulanet.files import PathLike, atomic
 from copulanet.hdf5 import is_system_failure, open_stored
+from copulanet.store.margins import read_margins
 from copulanet.store.pairs import MATRICES
 from copulanet.store.plan import Plan
 from copulanet.versions import method_digest
@@ -37,10 +39,11 @@ def compute_tile(
     types = np.concatenate([dataset["variables/type"].asstr()[side] for side in sides])
     rows = slice(0, sides[0].stop - sides[0].start)
     columns = rows if row == column else slice(rows.stop, len(ranked))
-    tile = estimate_block(ranked, types == "discrete", rows, columns, plan.margins, threads)
+    variables = Columns(ranked, types == "discrete", plan.margins, read_margins(dataset, sides))
+    tile = estimate_block(variables, rows, columns, threads)
     tile |= rank_block(ranked, rows, columns, threads)
     if row == column:
-        complete_square(tile, diagonal_of(ranked) | rank_diagonal(ranked))
+        complete_square(tile, diagonal_of(variables) | rank_diagonal(ranked))
     if plan.compact:
         tile["log10_p"] = np.ceil(tile["log10_p"] * STEPS_A_DECADE) / STEPS_A_DECADE
     return {name: tile[name].astype(stored_type(name, plan), copy=False) for name in MATRICES}

@@ -42,16 +42,32 @@ def tabulate(
     x_codes: np.ndarray,
     y_codes: np.ndarray,
     y_levels: int,
+    lowest: int,
+    y_counts: np.ndarray,
     keys: np.ndarray,
     cells: np.ndarray,
 ) -> int:
-    """List the cells of the shared samples by rising x, which `order` sorts; return how many."""
+    """List the cells of the shared samples by rising x, which `order` sorts; return how many.
+
+    If no value is missing, `lowest` may give the number of samples at x's lowest level. Where they
+    are many, as zeros are, their cells are what the others leave of `y_counts`.
+    """
+    lowest = lowest if 2 * lowest > order.size else 0
     for level in range(y_levels):
         keys[LAST_CELL, level] = -1
     size = 0
+    if lowest:
+        for level in range(y_levels):
+            cells[WEIGHT, level] = y_counts[level]
+        for position in range(lowest, order.size):
+            cells[WEIGHT, np.uint32(y_codes[np.uint32(order[position])])] -= 1.0
+        for level in range(y_levels):
+            keys[X_LEVEL, size], keys[Y_LEVEL, size] = 0, level
+            cells[WEIGHT, size] = cells[WEIGHT, level]
+            size += cells[WEIGHT, size] > 0.0
     first_of_row = 0
     row = -1
-    for position in range(order.size):
+    for position in range(lowest, order.size):
         sample = np.uint32(order[position])
         x, y = x_codes[sample], y_codes[sample]
         if x < 0 or y < 0:

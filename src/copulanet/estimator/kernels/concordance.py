@@ -152,8 +152,17 @@ def correlate_rows(
             size = 0
             complete = rows.complete[i] and columns.complete[j]
             if not (complete and has_planes):
+                lowest, counts = int(rows.counts[i, 0]) * complete, columns.counts[j]
+                levels = columns.levels[j]
                 size = tabulate(
-                    rows.order[i], rows.codes[i], columns.codes[j], columns.levels[j], keys, cells
+                    rows.order[i],
+                    rows.codes[i],
+                    columns.codes[j],
+                    levels,
+                    lowest,
+                    counts,
+                    keys,
+                    cells,
                 )
             if complete:
                 products = spread(0.0)

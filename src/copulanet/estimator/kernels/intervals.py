@@ -85,7 +85,7 @@ def _margin_variance(
 
 
 @kernel
-def _end_of_interval(
+def end_of_interval(
     cells: np.ndarray,
     size: int,
     x_discrete: bool,
@@ -117,45 +117,44 @@ def _end_of_interval(
 
 
 @inlined
-def _hidden_share(x: np.ndarray, y: np.ndarray, rho: float) -> float:
+def hidden_share(x: np.ndarray, y: np.ndarray, rho: float) -> float:
     seen = x[SUMMARY, SCORE_SQUARE] / x[SUMMARY, LATENT_SQUARE]
     seen += y[SUMMARY, SCORE_SQUARE] / y[SUMMARY, LATENT_SQUARE]
     return (2.0 - seen) / (1.0 - rho * rho)
 
 
 @inlined
-def _fisher_interval(rho: float, hidden: float, n: float) -> tuple[float, float]:
+def fisher_interval(rho: float, hidden: float, n: float) -> tuple[float, float]:
     half = Z_95 * math.sqrt((1.0 + hidden) / (n - 3.0))
     return math.tanh(math.atanh(rho) - half), math.tanh(math.atanh(rho) + half)
 
 
 @inlined
-def _one_sided(sign: float, end: float) -> tuple[float, float]:
+def one_sided(sign: float, end: float) -> tuple[float, float]:
     return min(sign, end), max(sign, end)
 
 
 @inlined
-def _interval(
-    side: Variables, i: int, j: int, rho: float, calibrated: bool, scratch: Scratch
-) -> tuple[float, float]:
+def _interval(side: Variables, i: int, j: int, rho: float, scratch: Scratch) -> tuple[float, float]:
+    calibrated = side.calibrated
     if side.discrete[i] and not side.discrete[j]:
         i, j = j, i
     keys, cells, parts, x_discrete = scratch.keys, scratch.cells, scratch.parts, side.discrete[i]
     x, y, n = side.margins[i], side.margins[j], float(side.codes.shape[1])
     if x[SUMMARY, SAMPLES] == n == y[SUMMARY, SAMPLES]:
-        hidden = _hidden_share(x, y, rho)
+        hidden = hidden_share(x, y, rho)
         if hidden < NEARLY_CONTINUOUS:
-            return _fisher_interval(rho, hidden, n)
-    size, x, y = tabulate_pair(side, i, side, j, calibrated, scratch)
-    n, hidden = x[SUMMARY, SAMPLES], _hidden_share(x, y, rho)
+            return fisher_interval(rho, hidden, n)
+    size, x, y = tabulate_pair(side, i, side, j, scratch)
+    n, hidden = x[SUMMARY, SAMPLES], hidden_share(x, y, rho)
     if hidden < NEARLY_CONTINUOUS:
-        return _fisher_interval(rho, hidden, n)
+        return fisher_interval(rho, hidden, n)
     if not side.discrete[j]:
         # Two samples disagree in order with chance arccos(rho)/π, and here none do.
         untied = 0.0
         for cell in range(size):
             untied += 0.5 * cells[WEIGHT, cell] * (n - cells[WEIGHT, cell])
-        return _one_sided(rho, rho * math.cos(math.pi * min(-math.log(0.025) / untied, 1.0)))
+        return one_sided(rho, rho * math.cos(math.pi * min(-math.log(0.025) / untied, 1.0)))
     locate(keys[X_LEVEL], x, size, cells[X:])
     locate(keys[Y_LEVEL], y, size, cells[Y:])
     if abs(rho) == 1.0:
@@ -168,8 +167,8 @@ def _interval(
                 value = evaluate(cells, size, x_discrete, 0.25 * step * rho, parts)[0]
                 if value >= peak:
                     inside, peak = 0.25 * step * rho, value
-        end = _end_of_interval(cells, size, x_discrete, parts, inside, 0.0, peak, Z_95)
-        return _one_sided(rho, end)
+        end = end_of_interval(cells, size, x_discrete, parts, inside, 0.0, peak, Z_95)
+        return one_sided(rho, end)
     theta = math.atanh(rho)
     peak, _, bend = evaluate(cells, size, x_discrete, theta, parts)
     information = max(-bend, 1.0)
@@ -177,8 +176,8 @@ def _interval(
     added = _margin_variance(keys, cells, size, x_discrete, theta, n, levels, parts)
     z = Z_95 * math.sqrt(1.0 + added / information)
     half = z / math.sqrt(information)
-    low = _end_of_interval(cells, size, x_discrete, parts, theta, theta - half, peak, z)
-    return low, _end_of_interval(cells, size, x_discrete, parts, theta, theta + half, peak, z)
+    low = end_of_interval(cells, size, x_discrete, parts, theta, theta - half, peak, z)
+    return low, end_of_interval(cells, size, x_discrete, parts, theta, theta + half, peak, z)
 
 
 @entry
@@ -187,7 +186,6 @@ def fill_intervals(
     first: np.ndarray,
     second: np.ndarray,
     rho: np.ndarray,
-    calibrated: bool,
     ends: np.ndarray,
     start: int,
     stop: int,
@@ -197,5 +195,5 @@ def fill_intervals(
     for pair in range(start, stop):
         if not math.isnan(rho[pair]):
             ends[pair, 0], ends[pair, 1] = _interval(
-                side, first[pair], second[pair], rho[pair], calibrated, scratch
+                side, first[pair], second[pair], rho[pair], scratch
             )

@@ -1,11 +1,13 @@
-"""Find the likelihood's maximum where the series does not apply."""
+"""Find the likelihood's maximum for one pair."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from copulanet.estimator.kernels.jit import kernel
 from copulanet.estimator.kernels.quadrature import evaluate
+from copulanet.estimator.kernels.series import climb_series
 
 # theta = atanh(rho). At this limit rho is within 2e-12 of ±1.
 THETA_LIMIT = 14.0
@@ -18,6 +20,12 @@ SAME_LIKELIHOOD = 1e-8
 # this far below the best. Tied continuous values can hide a hill behind a valley of any depth.
 HOPELESS = 3.0
 SHORTEST_STRIDE = 0.2
+# A maximum with less information than this (in atanh(rho)) may not be the only one.
+TRUSTED_INFORMATION = 3.0
+# So may any maximum from fewer samples than this.
+TRUSTED_SAMPLES = 12
+# And any where a continuous variable has a smaller share of distinct values than this.
+TRUSTED_UNTIED = 0.9
 _NEAREST_TO_ONE = 1.0 - 2.0**-53
 
 
@@ -111,3 +119,34 @@ def search(
             if x_discrete and not rising and max(value, limit) < max(best, highest) - HOPELESS:
                 break
     return best_rho
+
+
+@kernel
+def best_of_cells(
+    scratch: Any,
+    size: int,
+    x_discrete: bool,
+    limits: tuple[float, float],
+    rho: float,
+    rough: bool,
+    n: float,
+    points: float,
+    one_hill: bool,
+) -> float:
+    """The estimate from a pair's cells, by the cheapest route that can vouch for it.
+
+    `limits` are the log-likelihood's at ±1, and `points` counts the distinct continuous values.
+    """
+    cells, parts = scratch.cells, scratch.parts
+    if max(limits) == -math.inf:
+        tables = scratch.tables
+        rho, information = climb_series(tables[0], tables[1], cells, size, rho, rough, n)
+        if math.isnan(information):
+            theta, _, information = climb(
+                cells, size, x_discrete, parts, math.atanh(rho), -THETA_LIMIT, THETA_LIMIT
+            )
+            rho = math.tanh(theta)
+        plenty = n >= TRUSTED_SAMPLES and points >= TRUSTED_UNTIED * n
+        if one_hill or (plenty and information > TRUSTED_INFORMATION):
+            return rho
+    return search(cells, size, x_discrete, parts, limits[0], limits[1])

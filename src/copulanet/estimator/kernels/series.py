@@ -1,4 +1,4 @@
-"""The fast route: Mehler's series, used only where its error bound allows.
+"""Mehler's series, used only where its error bound allows.
 
 Relative to independence, an observation's likelihood is Σ_k rho^k·t_k[x]·t_k[y], where t_k is the
 normalised Hermite polynomial at a point, or its mean over an interval. A table holds
@@ -14,6 +14,7 @@ from copulanet.estimator.kernels.jit import inlined, kernel
 from copulanet.estimator.kernels.lanes import (
     WIDTH,
     absolute,
+    if_less,
     load,
     maximum,
     minimum,
@@ -39,7 +40,7 @@ _INVERSE_ROOT = 1 / np.maximum(_ROOT, 1)
 
 @kernel
 def fill_table(
-    table: np.ndarray, weights: np.ndarray, rows: np.ndarray, size: int, discrete: bool, terms: int
+    table: np.ndarray, weights: np.ndarray, rows: np.ndarray, size: int, terms: int
 ) -> None:
     """Tabulate t_1 … t_terms for one side of the cells. Padding gets zeros, so it adds nothing."""
     for block in range(padded(size) // WIDTH):
@@ -47,12 +48,10 @@ def fill_table(
         a, b = load(rows, (0, block * WIDTH)), load(rows, (1, block * WIDTH))
         root_a, root_b = exp(-0.25 * a * a), exp(-0.25 * b * b)
         bound = used / maximum(minimum(root_a, root_b), 1e-100)
-        if discrete:
-            scale = used * PEAK_DENSITY / load(rows, (2, block * WIDTH))
-            bound = minimum(bound, (root_a + root_b) * scale * _INVERSE_ROOT[MIN_TERMS + 1])
-            at_a, at_b = root_a * root_a * scale, root_b * root_b * scale
-        else:
-            at_a, at_b = used, used
+        scale = used * PEAK_DENSITY / maximum(load(rows, (2, block * WIDTH)), 1e-200)
+        of_interval = minimum(bound, (root_a + root_b) * scale * _INVERSE_ROOT[MIN_TERMS + 1])
+        bound = if_less(a, b, of_interval, bound)
+        at_a, at_b = if_less(a, b, root_a * root_a * scale, used), root_b * root_b * scale
         store(table, (block, 0, 0), CRAMER * bound)
         before_a, before_b = spread(0.0), spread(0.0)
         for k in range(1, terms + 1):
@@ -60,7 +59,7 @@ def fill_table(
             mean = (at_a - at_b) * rise
             at_a, before_a = a * rise * at_a - fall * before_a, at_a
             at_b, before_b = b * rise * at_b - fall * before_b, at_b
-            store(table, (block, k, 0), mean if discrete else at_a)
+            store(table, (block, k, 0), if_less(a, b, mean, at_a))
 
 
 @inlined
@@ -93,24 +92,21 @@ def _derivatives(
 def climb_series(
     x: np.ndarray,
     y: np.ndarray,
-    filled: int,
     cells: np.ndarray,
     size: int,
-    x_discrete: bool,
-    y_discrete: bool,
     rho: float,
     rough: bool,
     n: float,
 ) -> tuple[float, float]:
     """Climb from `rho` to a maximum; return it and the information there, in atanh(rho).
 
-    The information is NaN where the series cannot vouch for the maximum. Tables with fewer than
-    the needed terms `filled` are rebuilt from `cells`. A `rough` start gets a cheap first step.
+    The information is NaN where the series cannot vouch for the maximum. x and y are room for
+    the tables of `cells`. A `rough` start gets a cheap first step.
     """
     blocks = padded(size) // WIDTH
     weights = cells[WEIGHT]
     wanted = 1e-3 if rough else TOLERANCE
-    doubt = 5.0
+    doubt, filled = 5.0, 0
     for _ in range(MAX_STEPS):
         distance = 1.0 - abs(rho)
         allowed = wanted * distance * distance / doubt
@@ -122,8 +118,8 @@ def climb_series(
             break
         if terms > filled:
             filled = min(terms + 2, MAX_TERMS)
-            fill_table(x, weights, cells[X:], size, x_discrete, filled)
-            fill_table(y, weights, cells[Y:], size, y_discrete, filled)
+            fill_table(x, weights, cells[X:], size, filled)
+            fill_table(y, weights, cells[Y:], size, filled)
         first, second, third, exposure = _derivatives(x, y, weights, blocks, terms, rho)
         # Bounds the omitted terms of a likelihood and of its slope, and the tables' rounding.
         omitted = ((terms + 1) * power + 1e-16 * n) / (distance * distance)

@@ -51,7 +51,7 @@ _LOG_10 = math.log(10)
 
 
 @inlined
-def _log_normal_tail(z: Lanes) -> Lanes:
+def log_normal_tail(z: Lanes) -> Lanes:
     ratio = mills(absolute(z))
     upper = if_less(z, 0.0, 1.0 - density(z) * ratio, PEAK_DENSITY * ratio)
     return log(upper) - if_less(z, 0.0, 0.0, 0.5 * z * z)
@@ -66,7 +66,7 @@ def _log_student(square: Lanes, n: Lanes) -> Lanes:
     # The transformed density is normal times √(u / sinh u); take that at the tail's typical u.
     u = 0.5 * (z_square + 2.0 * z_square / (1.0 + z_square)) / shape + 1e-4
     correction = 0.5 * (log(2.0 * u / (1.0 - exp(-2.0 * u))) - u)
-    return minimum(_log_normal_tail(sqrt(z_square)) + math.log(2.0) + correction, 0.0)
+    return minimum(log_normal_tail(sqrt(z_square)) + math.log(2.0) + correction, 0.0)
 
 
 @inlined
@@ -159,7 +159,7 @@ def _log_skewed_tail(z: Lanes, skewness: Lanes) -> Lanes:
     """Wilson and Hilferty's gamma tail. A tail that is lighter than normal is taken as normal."""
     g = minimum(maximum(skewness, 1e-4), 4.0)
     root = exp(log(maximum(1.0 + 0.5 * g * z, 1e-30)) * (1 / 3))
-    return _log_normal_tail(6.0 / g * (root - 1.0) + g * (1 / 6))
+    return log_normal_tail(6.0 / g * (root - 1.0) + g * (1 / 6))
 
 
 @kernel
@@ -290,12 +290,17 @@ def start_test(
 
 
 @kernel
-def finish_tests(log10_p: np.ndarray, shared: np.ndarray, first: int, parts: np.ndarray) -> None:
+def finish_tests(
+    log10_p: np.ndarray, shared: np.ndarray, covariates: int, first: int, parts: np.ndarray
+) -> None:
     """Turn each r² that `start_test` left in a row, from `first` on, into log10 p."""
     for start in range(first, log10_p.size, WIDTH):
         used = min(WIDTH, log10_p.size - start)
         for lane in range(used):
-            parts[0, lane], parts[1, lane] = log10_p[start + lane], shared[start + lane]
+            parts[0, lane], parts[1, lane] = (
+                log10_p[start + lane],
+                shared[start + lane] - covariates,
+            )
         value = load(parts, (0, 0))
         student = _log_student(maximum(value, 0.0), load(parts, (1, 0))) * (1 / _LOG_10)
         store(parts, (0, 0), if_less(0.0, value, student, value))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from copulanet.estimator.kernels.intervals import Z_95
-from copulanet.estimator.pairwise import MARGINS
 from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import MARGINS
 from copulanet.paper.studies.design import MARGINALS, RHOS, SAMPLE_SIZES, estimate_pairs, generator
 from copulanet.paper.studies.parametric import FAMILIES, parametric_estimate
 from copulanet.simulation import block_matrix, draw, latent_factor

@@ -11,6 +11,7 @@ from scipy import stats
 
 from copulanet.estimator.pairwise import estimate_matrix
 from copulanet.estimator.ranks import Ranked
+from copulanet.estimator.sides import Columns
 from copulanet.simulation import block_matrix, latent_factor, sparse_matrix
 
 MARGINALS = {
@@ -65,5 +66,5 @@ def is_discrete(marginals: Sequence[Any]) -> np.ndarray:
 
 def estimate_pairs(ranked: Ranked, marginals: Sequence[Any], margins: str) -> np.ndarray:
     """The estimates above the diagonal, row by row."""
-    matrices = estimate_matrix(ranked, is_discrete(marginals), margins, threads=1)
+    matrices = estimate_matrix(Columns(ranked, is_discrete(marginals), margins), threads=1)
     return matrices["rho"][np.triu_indices(len(ranked), 1)]

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from copulanet.estimator.pairwise import MARGINS
 from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import MARGINS
 from copulanet.paper.studies.design import MATRICES, estimate_pairs, generator, model
 from copulanet.simulation import draw
 

@@ -1,0 +1,22 @@
+"""Drive the interval kernels over a list of pairs."""
+
+from functools import partial
+
+import numpy as np
+
+from copulanet.estimator.kernels.adjusted_intervals import fill_adjusted_intervals
+from copulanet.estimator.kernels.intervals import fill_intervals
+from copulanet.estimator.sides import Columns, prepare_side
+from copulanet.estimator.workers import Workers
+
+
+def intervals(
+    variables: Columns, first: np.ndarray, second: np.ndarray, rho: np.ndarray, threads: int | None
+) -> np.ndarray:
+    """The two ends of each pair's 95% interval."""
+    ends = np.full((len(rho), 2), np.nan)
+    fill = fill_adjusted_intervals if variables.covariates else fill_intervals
+    with Workers(threads, variables.ranked.samples) as workers:
+        side = prepare_side(variables, workers).variables
+        workers.share(partial(fill, side, first, second, rho, ends), len(rho), 4096)
+    return ends

@@ -1,0 +1,108 @@
+"""The margins of variables given covariates, and the intervals that they leave each sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from copulanet.estimator.kernels import placed as rows
+from copulanet.estimator.kernels.normal import FAR, PEAK_DENSITY
+from copulanet.estimator.kernels.probit import BORDER, fit_probits
+from copulanet.estimator.kernels.significance import COMMON_SHARE
+from copulanet.estimator.ranks import Ranked
+from copulanet.estimator.workers import Workers
+
+# A direction of the design that is this much shorter than the longest repeats the others.
+COLLINEAR = 1e-7
+# A residual's variance and skewness are computed from at most this many groups of levels.
+MOST_GROUPS = 16
+
+
+@dataclass(frozen=True)
+class Regression:
+    """`design` is samples × p, centred and orthogonal with mean square 1. The rest have a row a
+    variable; see `kernels.probit`."""
+
+    design: np.ndarray
+    slopes: np.ndarray
+    cuts: np.ndarray
+    determined: np.ndarray
+
+    def __getitem__(self, variables: slice | np.ndarray) -> "Regression":
+        parts = self.slopes[variables], self.cuts[variables], self.determined[variables]
+        return Regression(self.design, *parts)
+
+
+def orthogonal_design(columns: np.ndarray) -> np.ndarray:
+    """A basis of what the columns span, so that their coding and their units do not matter."""
+    varying = columns[:, np.ptp(columns, axis=0) > 0]
+    centred = varying - varying.mean(axis=0)
+    basis, lengths, _ = np.linalg.svd(centred / centred.std(axis=0), full_matrices=False)
+    kept = lengths > COLLINEAR * lengths.max(initial=0)
+    return np.ascontiguousarray(basis[:, kept]) * np.sqrt(len(basis))
+
+
+def regress(ranked: Ranked, design: np.ndarray, threads: int | None) -> Regression:
+    d, p, most = len(ranked), design.shape[1], int(ranked.levels.max(initial=0))
+    result = Regression(design, np.zeros((d, p)), np.zeros((d, most + 1)), np.zeros(d, bool))
+
+    def fit(start: int, stop: int, _: object) -> None:
+        own, part = ranked[start:stop], result[start:stop]
+        counts = own.counts(most)
+        share = np.cumsum(counts, axis=1) / np.maximum(own.observed, 1)[:, None]
+        part.cuts[:, 1:] = np.clip(ndtri(share), -FAR, FAR)
+        space = np.empty((most + 1, BORDER + p)), np.empty((p, p + 1)), np.empty(p + most + 1)
+        fit_probits(own.codes, own.levels, design, part.slopes, part.cuts, part.determined, *space)
+
+    with Workers(threads, 0) as workers:
+        workers.share(fit, d, 256)
+    return result
+
+
+def _chance_and_mean(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    flip = np.where(lower + upper > 0, -1.0, 1.0)
+    chance = np.maximum(np.abs(ndtr(flip * upper) - ndtr(flip * lower)), 1e-250)
+    return chance, PEAK_DENSITY * (np.exp(-0.5 * lower**2) - np.exp(-0.5 * upper**2)) / chance
+
+
+def place_residuals(ranked: Ranked, regression: Regression, placed: np.ndarray) -> None:
+    """Fill the rows that `kernels.placed` describes."""
+    placed = placed[:, :, : ranked.samples]
+    codes, shifts = ranked.codes, regression.slopes @ regression.design.T
+    used = (codes >= 0) & ((ranked.levels > 1) & ~regression.determined)[:, None]
+    ends = []
+    for end, inner in (0, codes > 0), (1, codes < ranked.levels[:, None] - 1):
+        cut = np.take_along_axis(regression.cuts, np.maximum(codes, 0) + end, axis=1)
+        ends.append(
+            np.where(used & inner, np.clip(cut - shifts, 1 - FAR, FAR - 1), (2 * end - 1) * FAR)
+        )
+    counts = ranked.counts(regression.cuts.shape[1])
+    placed[:, rows.LOWER], placed[:, rows.UPPER] = ends
+    placed[:, rows.CHANCE], placed[:, rows.SCORE] = _chance_and_mean(*ends)
+    placed[:, rows.USED], placed[:, rows.BELOW] = used, ndtr(ends[0])
+    placed[:, rows.DEPARTS] = used & (codes != counts.argmax(axis=1)[:, None])
+    lumpy = counts.max(axis=1) >= COMMON_SHARE * ranked.observed
+    for v in np.flatnonzero(lumpy & used.any(axis=1)):
+        own = counts[v, : ranked.levels[v]]
+        rare, jump = _as_two_values(own, regression.cuts[v], shifts[v])
+        placed[v, rows.RARE], placed[v, rows.JUMP] = rare, jump * used[v]
+
+
+def _as_two_values(
+    counts: np.ndarray, cuts: np.ndarray, shifts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each sample, the two-valued variable that has its residual's variance and skewness:
+    the chance of the rarer value, and its distance from the other. It is exact for a mutation."""
+    kept = np.arange(1, len(counts))
+    if len(counts) > MOST_GROUPS:
+        others = np.minimum(counts, (counts.sum() - counts.max()) / MOST_GROUPS * 2).cumsum()
+        kept = 1 + np.flatnonzero(np.diff(np.floor((others - 0.5) / others[-1] * MOST_GROUPS)))
+        kept = np.union1d(kept, np.clip(counts.argmax() + np.arange(2), 1, len(counts) - 1))
+    ends = np.full((len(kept) + 2, len(shifts)), FAR)
+    ends[0], ends[1:-1] = -FAR, np.clip(cuts[kept, None] - shifts, -8, 8)
+    chance = np.maximum(np.diff(ndtr(ends), axis=0), 1e-16)
+    mean = -PEAK_DENSITY * np.diff(np.exp(-0.5 * ends**2), axis=0) / chance
+    variance = np.sum(chance * mean**2, axis=0)
+    skewness = np.sum(chance * mean**2 * mean, axis=0) / variance**1.5
+    root = np.sqrt(skewness**2 + 4)
+    return 2 / (root * (root + np.abs(skewness))), np.copysign(np.sqrt(variance) * root, skewness)
