@@ -12,6 +12,7 @@ from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import InputError
 from copulanet.network.edges import Block, EdgeRule, count_discoveries, selected_blocks
 from copulanet.network.fit import Fit
+from copulanet.network.scores import eigengene, standard_scores
 
 Edges = Callable[[], Iterable[Block]]
 
@@ -35,6 +36,7 @@ class Modules:
     summary: pd.DataFrame
     note: str
     settings: dict[str, Any] = field(default_factory=dict)
+    scores: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def find_modules(
@@ -89,7 +91,13 @@ def find_modules(
     )
     summary, hub_rank = _summarise(edges, module, variables)
     settings = {**vars(rule), "resolution": resolution, "seed": seed}
-    return Modules(variables.assign(hub_rank=hub_rank), summary, note, settings)
+    scores, membership = {}, np.full(d, np.nan)
+    for number in range(1, module.max() + 1):
+        members = np.flatnonzero(module == number)
+        scores[number], membership[members] = eigengene(standard_scores(fit, members))
+    table = pd.DataFrame(scores, fit.dataset.values.index).rename_axis(columns="module")
+    variables = variables.assign(hub_rank=hub_rank, membership=membership)
+    return Modules(variables, summary, note, settings, table)
 
 
 def _bin(block: Block) -> np.ndarray:
