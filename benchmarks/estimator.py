@@ -27,8 +27,8 @@ from benchmarks.report import (
 from benchmarks.timing import best_of, seconds
 from benchmarks.workloads import Workload
 from copulanet.estimator.concordance import rank_matrices
-from copulanet.estimator.pairwise import estimate_block
 from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.regression import orthogonal_design, regress
 
 SCIPY_PAIRS = 1000
 # The case study's mix of layers, with enough pairs to take seconds.
@@ -53,8 +53,7 @@ def run(repeats: int) -> Iterator[Row]:
     yield from against_scipy(study, "case study", tasks, repeats)
     counts = workloads.correlated_counts(100, 0.9)
     yield from against_scipy(counts, counts.name, {counts.name: (counts.estimate, 4)}, repeats)
-    yield cost_of_tests(study, repeats)
-    yield cost_of_tests(workloads.sparse_counts(200), repeats)
+    yield from cost_of_covariates(repeats)
     yield two_threads(study, "case study", repeats)
     large = workloads.synthetic(LARGE_LAYERS)
     yield two_threads(large, f"{large.pairs:,} synthetic pairs", repeats)
@@ -79,15 +78,20 @@ def against_scipy(
         yield speedup(label, per_pair(times[label], workload.pairs), ratio, target)
 
 
-def cost_of_tests(workload: Workload, repeats: int) -> Row:
-    ranked = rank_columns(workload.frame.to_numpy().T)
-    discrete, everything = np.array(workload.types) == "discrete", slice(0, len(ranked))
-    block = partial(estimate_block, ranked, discrete, everything, everything, "calibrated", 1)
-    tested, plain = best_of(
-        {"tested": block, "plain": partial(block, tests=False)}, repeats
-    ).values()
-    measured = f"{duration(tested)} against {duration(plain)}"
-    return growth(f"time with p-values, {workload.name}", measured, tested / plain, 1.25)
+def cost_of_covariates(repeats: int) -> Iterator[Row]:
+    random, workload = np.random.default_rng(0), workloads.synthetic((750, 750, 0))
+    covariates = random.normal(size=(len(workload.frame), 3))
+    tasks = {"plain": workload.estimate, "given": partial(workload.estimate, covariates=covariates)}
+    plain, given = best_of(tasks, repeats).values()
+    measured = f"{per_pair(given, workload.pairs)} against {per_pair(plain, workload.pairs)}"
+    yield growth("three covariates, synthetic counts and measurements", measured, given / plain, 2)
+    design = orthogonal_design(random.normal(size=(250, 10)))
+    means = np.exp(
+        random.normal(3, 1, (20_000, 1)) + random.normal(0, 0.3, (20_000, 10)) @ design.T
+    )
+    ranked = rank_columns(random.poisson(means * random.gamma(3, size=means.shape)).astype(float))
+    fitting = seconds(partial(regress, ranked, design, 1))
+    yield deadline("margins of 20,000 synthetic counts, 10 covariates, n = 250", fitting, 60)
 
 
 def two_threads(workload: Workload, name: str, repeats: int) -> Row:

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,8 @@ class Workload:
     def pairs(self) -> int:
         return len(self.types) * (len(self.types) - 1) // 2
 
-    def estimate(self, threads: int = 1, margins: str = "calibrated") -> pd.DataFrame:
-        return copulanet.estimate(self.frame, self.types, margins, threads).rho
+    def estimate(self, threads: int = 1, **options: Any) -> pd.DataFrame:
+        return copulanet.estimate(self.frame, self.types, threads=threads, **options).rho
 
     def sample_pairs(self, count: int) -> np.ndarray:
         """Column positions of random pairs, for programs too slow to run on them all."""
@@ -64,12 +65,6 @@ def correlated_counts(variables: int, rho: float) -> Workload:
     common, own = rng.standard_normal((SAMPLES, 1)), rng.standard_normal((SAMPLES, variables))
     counts = _counts(np.sqrt(rho) * common + np.sqrt(1 - rho) * own)
     return Workload(f"counts at rho = {rho}", _frame(counts), ["discrete"] * variables)
-
-
-def sparse_counts(variables: int) -> Workload:
-    """Independent and mostly zero, so that p-values need their slowest tail."""
-    counts = np.random.default_rng(3).poisson(0.5, (SAMPLES, variables))
-    return Workload("counts that are 60% zeros", _frame(counts), ["discrete"] * variables)
 
 
 def _counts(latent: np.ndarray) -> np.ndarray:

@@ -12,9 +12,10 @@ import copulanet
 from copulanet.analysis.config import check_config, checked_settings
 from copulanet.cli import main
 from copulanet.dataset import Dataset
-from copulanet.network.drivers import check_layers, covariate_degrees
+from copulanet.network.drivers import check_layers
 from copulanet.read.tables import read_dataset
 from copulanet.report.advice import advice
+from copulanet.store.margins import design_of
 
 
 def counts(seed=0, n=120, d=60, blocks=(), depth=0.0, batch=0.0):
@@ -56,7 +57,7 @@ def test_each_cause_is_named_once_until_it_is_adjusted_for():
     assert "--adjust-for rna:depth --adjust-for batch" in advice(checks)[-1]
     dataset.covariates = dataset.sheet[["rna:depth", "batch"]]
     assert advice(check_layers(dataset)) == []
-    assert covariate_degrees(dataset) == 3
+    assert design_of(dataset).shape[1] == 3
 
 
 def test_the_share_is_the_mean_adjusted_r_squared():

@@ -13,8 +13,8 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.kernels.intervals import Z_95
 from copulanet.limits import MOST_FOR_DIRECT_LINKS, check_variables
 from copulanet.network import nearest
-from copulanet.network.drivers import covariate_degrees
 from copulanet.network.fit import Fit
+from copulanet.store.margins import design_of
 
 # A pair with an interval this many times wider than the usual one, such as a pair with a rare
 # mutation, carries little information. The lasso would believe it like any other.
@@ -123,7 +123,7 @@ def direct_links(
     if not gamma >= 0:
         raise InputError(f"gamma is {gamma!r}. Give a number from 0, such as 0.5.")
     pairs, ids = fit.edges(pooled=pooled).dropna(subset="rho"), fit.variables.index
-    pairs = pairs.assign(n=(pairs["n"].astype(int) - covariate_degrees(fit.dataset)).clip(lower=1))
+    pairs = pairs.assign(n=(pairs["n"].astype(int) - design_of(fit.dataset).shape[1]).clip(lower=1))
     believed = pairs[(pairs["q_value"] <= max_q) | ~(pairs["boundary"] | _is_vague(pairs))]
     i, j = ids.get_indexer(believed["source"]), ids.get_indexer(believed["target"])
     matrix = np.eye(len(ids))

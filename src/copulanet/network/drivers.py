@@ -73,13 +73,6 @@ def check_layers(dataset: Dataset) -> Checks:
     )
 
 
-def covariate_degrees(dataset: Dataset) -> int:
-    """The degrees of freedom that the adjustment takes."""
-    if dataset.covariates is None:
-        return 0
-    return _extend(_constant(len(dataset.values)), dataset.covariates, {}).shape[1] - 1
-
-
 def _judged_values(values: pd.DataFrame, positions: np.ndarray) -> pd.DataFrame:
     most = np.clip(MOST_VALUES // len(values), FEWEST_JUDGED, MOST_JUDGED)
     spaced = np.linspace(0, len(positions) - 1, min(most, len(positions))).round().astype(int)
