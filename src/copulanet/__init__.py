@@ -12,12 +12,14 @@ if TYPE_CHECKING:
     from copulanet.dataset import Dataset as Dataset
     from copulanet.network.direct import DirectLinks as DirectLinks
     from copulanet.network.direct import direct_links as direct_links
+    from copulanet.network.enrichment import enrich as enrich
     from copulanet.network.fit import Fit as Fit
     from copulanet.network.fit import load as load
     from copulanet.network.modules import Modules as Modules
     from copulanet.network.modules import find_modules as find_modules
     from copulanet.network.nearest import NearestCorrelation as NearestCorrelation
     from copulanet.network.nearest import nearest_correlation as nearest_correlation
+    from copulanet.network.traits import relate_traits as relate_traits
     from copulanet.read.tables import read_tables as read_tables
     from copulanet.simulation import block_matrix as block_matrix
     from copulanet.simulation import simulate as simulate
@@ -29,9 +31,11 @@ _PUBLIC = {
     "analysis.run": ["analyse"],
     "dataset": ["Dataset"],
     "network.direct": ["DirectLinks", "direct_links"],
+    "network.enrichment": ["enrich"],
     "network.fit": ["Fit", "load"],
     "network.modules": ["Modules", "find_modules"],
     "network.nearest": ["NearestCorrelation", "nearest_correlation"],
+    "network.traits": ["relate_traits"],
     "read.tables": ["read_tables"],
     "simulation": ["block_matrix", "simulate", "sparse_matrix"],
 }

@@ -59,6 +59,25 @@ rule modules:
         "../scripts/step.py"
 
 
+rule meaning:
+    input:
+        unpack(needs("meaning")),
+    output:
+        writes("meaning"),
+    log:
+        "logs/{dataset}/meaning.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "modules"),
+        runtime=growing(30),
+    params:
+        step="meaning",
+        settings=settings_of("meaning"),
+    script:
+        "../scripts/step.py"
+
+
 rule figures:
     input:
         unpack(needs("figures")),

@@ -212,6 +212,16 @@ properties:
           description: heterocop matches the paper and its R package.
           enum: [calibrated, heterocop]
           default: calibrated
+        traits:
+          description: Columns of the sample sheet to relate the modules to; by default, all that are
+            not adjusted for.
+          type: array
+          items: {type: string, minLength: 1}
+        gene_sets:
+          description: GMT files, whose sets name the modules.
+          type: array
+          items: {type: string, minLength: 1}
+        gtf: {description: 'A GTF file, which gives Ensembl ids their symbols.', type: string, minLength: 1}
         layers:
           description: 'By name: a file, or a file with its settings.'
           type: object

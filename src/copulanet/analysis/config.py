@@ -122,9 +122,12 @@ def dataset_settings(config: dict[str, Any], dataset: str) -> dict[str, Any]:
 
 def checked_settings(given: Mapping[str, Any], door: Door) -> dict[str, Any]:
     """The same, for settings that were given by their short names."""
+    if hasattr(given.get("traits"), "iloc"):
+        raise InputError("`traits` names columns of `sample_sheet`. Give the table as that.")
     own, known = _plain(given), ["layers", *names(SAMPLES, ADJUSTMENT, MODEL, ANALYSIS)]
-    if isinstance(own.get("adjust_for"), str):
-        own["adjust_for"] = [own["adjust_for"]]
+    for name in "adjust_for", "traits", "gene_sets":
+        if isinstance(own.get(name), str):
+            own[name] = [own[name]]
     for name in own:
         if name in names(LAYER):
             raise InputError(

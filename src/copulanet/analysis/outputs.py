@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from copulanet.analysis.meaning import write_scores
 from copulanet.analysis.steps import SUMMARY
 from copulanet.analysis.summary import summarise
 from copulanet.figures.gallery import write_figures_and_tables
@@ -59,6 +60,7 @@ def write_evidence(fit: Fit, folder: Path, settings: Settings) -> None:
 def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
     found = find_modules(fit, **settings)
     write_table(found.variables, folder / "modules.tsv", index=True)
+    write_scores(found.scores, folder)
     write_table(found.summary, folder / "tables/module_summary.tsv")
     summary = {"modules": len(found.summary), "note": found.note, "settings": found.settings}
     _write_record(summary, fit, folder / "modules.json")

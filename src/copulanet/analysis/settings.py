@@ -115,9 +115,19 @@ ADJUSTMENT = (
     Setting("hidden_factors", whole(0), None, "Also adjust for this many leading components.", "K"),
 )
 
+# Keys of one dataset: what its modules are set beside.
+MEANING = (
+    Setting("traits", list_of(TEXT), None,
+            "Columns of the sample sheet to relate the modules to; by default, all that are not "
+            "adjusted for.", "NAME"),
+    Setting("gene_sets", list_of(TEXT), None, "GMT files, whose sets name the modules.", "FILE"),
+    Setting("gtf", TEXT, None, "A GTF file, which gives Ensembl ids their symbols.", "FILE"),
+)
+
 # Keys of one dataset: what is estimated from it.
 MODEL = (
     Setting("margins", MARGINS, "calibrated", "heterocop matches the paper and its R package."),
+    *MEANING,
 )
 
 # Keys that hold for every dataset.

@@ -30,6 +30,7 @@ class Step:
     It gets only the `settings` named here (None is all), so that the workflow knows when to redo
     it. It reads the files of those steps in `needs` that are wanted. A step with a `switch` runs
     when that setting is on, and too many variables are then an error; without one it is skipped.
+    `reads` are those of its settings that name files of the user's.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Step:
     settings: tuple[str, ...] | None = ()
     switch: str | None = None
     most_variables: int | None = None
+    reads: tuple[str, ...] = ()
 
     def own_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         names = settings if self.settings is None else self.settings
@@ -88,9 +90,24 @@ _STEPS = (
         "modules",
         "Modules",
         "analysis.outputs:write_modules",
-        ("modules.tsv", "modules.json", "network.graphml", *_tables("module_summary")),
+        (
+            *("modules.tsv", "modules.json", "module_scores.tsv", "network.graphml"),
+            *_tables("module_summary"),
+        ),
         needs=("edges",),
         settings=(*_EDGE_RULE, "resolution", "seed"),
+    ),
+    Step(
+        "meaning",
+        "Traits and gene sets",
+        "analysis.meaning:write_meaning",
+        (
+            *(f"module_{name}.tsv" for name in ("names", "traits", "variables", "enrichment")),
+            *("meaning.json", *_tables("symbols"), *_figures("module_traits")),
+        ),
+        needs=("modules",),
+        settings=("traits", "gene_sets", "gtf", "max_q"),
+        reads=("gene_sets", "gtf"),
     ),
     Step(
         "figures",
@@ -131,7 +148,10 @@ _STEPS = (
         "The report",
         "analysis.outputs:write_closing",
         ("report.html", SUMMARY, "settings.json"),
-        needs=("checks", "edges", "modules", "figures", "nearest_correlation", "direct_links"),
+        needs=(
+            *("checks", "edges", "modules", "meaning", "figures"),
+            *("nearest_correlation", "direct_links"),
+        ),
         settings=None,
     ),
 )

@@ -8,6 +8,7 @@ from typing import Any
 from copulanet.files import read_json
 from copulanet.network.fit import Fit
 from copulanet.report.advice import adjustment
+from copulanet.report.meaning import meaning_lines
 from copulanet.report.results import cautions
 
 
@@ -36,6 +37,7 @@ def summarise(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> str:
         f"{edges['edges']:,} of {variables * (variables - 1) // 2:,} pairs are edges "
         f"(q ≤ {edges['max_q']:g} and |rho| ≥ {edges['min_abs_rho']:g}).",
         f"Modules: {modules['modules']:,}. {modules['note']}".strip(),
+        *meaning_lines(folder),
         *([f"Warnings: {len(dataset.warnings)}; see the report."] if dataset.warnings else []),
         *cautions(folder, settings),
     ]

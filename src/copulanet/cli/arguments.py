@@ -10,6 +10,7 @@ from copulanet.analysis.settings import (
     ADJUSTMENT,
     ANALYSIS,
     LAYER,
+    MEANING,
     MODEL,
     SAMPLES,
     SHEET,
@@ -51,8 +52,9 @@ def describe_estimate(parser: argparse.ArgumentParser) -> None:
     groups = {
         "samples": SAMPLES,
         "adjustment": ADJUSTMENT,
-        "the model": MODEL,
+        "the model": tuple(setting for setting in MODEL if setting not in MEANING),
         "the network": ANALYSIS,
+        "what the modules mean": MEANING,
     }
     for title, settings in groups.items():
         group = parser.add_argument_group(title)

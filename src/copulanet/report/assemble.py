@@ -15,6 +15,7 @@ from copulanet.report import assets
 from copulanet.report.advice import adjustment
 from copulanet.report.core import core_variables
 from copulanet.report.findings import findings
+from copulanet.report.meaning import meaning_lines
 from copulanet.report.network import build_network
 from copulanet.report.results import cautions, read_results
 from copulanet.report.selection import select_pairs
@@ -43,6 +44,7 @@ def write_report(
         checks=read_json(folder / "checks.json")["findings"],
         adjustment=adjustment(fit.dataset.adjusted_for),
         findings=findings(results, selection),
+        meaning=meaning_lines(folder),
         network=build_network(results, selection, settings["seed"]),
         tables=build_tables(results),
         figures=assets.figures(results.folder),

@@ -16,6 +16,7 @@ PAGE = Path(__file__).parent / "page"
 SCRIPTS = ("data.js", "drawing.js", "panel.js", "controls.js")
 FIGURES = (
     "samples",
+    "module_traits",
     "support",
     "copula_vs_spearman",
     "copula_vs_kendall",

@@ -15,7 +15,23 @@ from copulanet.network.edges import EdgeRule
 from copulanet.network.fit import Fit
 
 # Read as text even where they look like numbers.
-_TEXT = dict.fromkeys(["id", "source", "target", "genes", "layers", "hubs"], str)
+_TEXT = dict.fromkeys(
+    [
+        "id",
+        "source",
+        "target",
+        "genes",
+        "layers",
+        "hubs",
+        "name",
+        "trait",
+        "level",
+        "variable",
+        "gene_set",
+        "symbol",
+    ],
+    str,
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +42,8 @@ class Results:
     variables: pd.DataFrame  # The fit's, with genes, module, degree and strength.
     edges: dict[str, Any]
     modules: dict[str, Any]
+    meaning: dict[str, Any]
+    symbols: dict[str, str]  # By id, from the GTF.
     direct: dict[str, Any] | None
     direct_links: pd.DataFrame | None
     claims: pd.DataFrame | None
@@ -36,6 +54,9 @@ class Results:
 
     def table(self, name: str) -> pd.DataFrame:
         return _read(self.folder / "tables" / f"{name}.tsv")
+
+    def of_modules(self, name: str) -> pd.DataFrame:
+        return _read(self.folder / f"module_{name}.tsv")
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -49,6 +70,7 @@ def read_results(
         versions = json.loads(file.attrs["versions"])
     genes = _read(folder / "variables.tsv").set_index("id").reindex(columns=["genes"])
     modules = _read(folder / "modules.tsv").set_index("id").drop(columns=["layer", "name"])
+    symbols = _read(folder / "tables/symbols.tsv").set_index("id")["symbol"]
     return Results(
         folder=folder,
         fit=fit,
@@ -56,6 +78,8 @@ def read_results(
         variables=fit.variables.assign(genes=genes["genes"].astype(object), **modules),
         edges=read_json(folder / "edges.json"),
         modules=read_json(folder / "modules.json"),
+        meaning=read_json(folder / "meaning.json"),
+        symbols=dict(zip(symbols.index, symbols, strict=True)),
         direct=read_json(folder / "direct_links.json") if direct_links else None,
         direct_links=_read(folder / "direct_links.tsv") if direct_links else None,
         claims=read_table(reproduction, dtype=str) if reproduction else None,

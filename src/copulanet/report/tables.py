@@ -1,7 +1,7 @@
 """The page's tables: formatted, and cut to a length that people read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -49,7 +49,7 @@ def _cell(value: Any, style: str) -> str | list[str]:
 
 
 def build_tables(results: Results) -> dict[str, Table]:
-    tables = {**_network(results), **_comparison(results), **_dropped(results)}
+    tables = {**_network(results), **_meaning(results), **_comparison(results), **_dropped(results)}
     if results.direct_links is not None:
         tables["direct_links"] = _direct_links(results.direct_links)
     if results.claims is not None:
@@ -63,10 +63,15 @@ def build_tables(results: Results) -> dict[str, Table]:
 def _network(results: Results) -> dict[str, Table]:
     modules = {
         "module": ("Module", COUNT),
+        "name": ("Name", TEXT),
+        "group": ("Group", COUNT),
         "size": ("Variables", COUNT),
         "edges": ("Edges", COUNT),
+        "stability": ("Stability", ".2f"),
         "layers": ("Layers", TEXT),
         "hubs": ("Hubs", VARIABLES),
+        "trait": ("Closest trait", TEXT),
+        "trait_rho": ("rho", ".2f"),
     }
     hubs = {
         "id": ("Variable", VARIABLE),
@@ -80,10 +85,41 @@ def _network(results: Results) -> dict[str, Table]:
     ids = leading.sort_values("hub_rank").reset_index().groupby("module")["id"].agg(list)
     summary = results.table("module_summary")
     summary["hubs"] = summary["module"].map(ids)
+    names = results.of_modules("names").set_index("module")[["name", "trait", "trait_rho"]]
+    summary = summary.join(names, on="module").sort_values(
+        "rank" if "rank" in summary else "module"
+    )
+    modules = {
+        name: own for name, own in modules.items() if name in summary and summary[name].count()
+    } or {"module": modules["module"]}
     return {
         "modules": _table(summary, modules, "tables/module_summary.tsv", 50),
         "hubs": _table(linked, hubs, "modules.tsv", 10),
     }
+
+
+def _meaning(results: Results) -> dict[str, Table]:
+    module, q = {"module": ("Module", COUNT), "name": ("Name", TEXT)}, {"q_value": ("q", ".2g")}
+    evidence = {"rho": ("rho", ".2f"), "ci_low": ("From", ".2f"), "ci_high": ("To", ".2f"), **q}
+    columns = {
+        "traits": {"trait": ("Trait", TEXT), "level": ("Level", TEXT), **module, **evidence},
+        "variables": {"variable": ("Variable", VARIABLE), "carriers": ("Carriers", COUNT)}
+        | module
+        | evidence,
+        "enrichment": {"module": module["module"], "gene_set": ("Gene set", TEXT)}
+        | {"overlap": ("Shared", COUNT), "set_genes": ("In the set", COUNT), **q}
+        | {"genes": ("Genes", TEXT)},
+    }
+    # The best few of each, so that one strong trait, layer or module does not fill its table.
+    turns = {"traits": ("trait", 3), "variables": ("layer", 15), "enrichment": ("module", 2)}
+    names, tables = results.of_modules("names").set_index("module")["name"], {}
+    for name, (by, most) in turns.items():
+        rows = results.of_modules(name).sort_values("p_value", kind="stable")
+        rows = rows[rows["q_value"] <= results.meaning["max_q"]]
+        best = rows.groupby(by).head(most).assign(name=lambda own: own["module"].map(names))
+        shown = {key: own for key, own in columns[name].items() if key != "name" or names.count()}
+        tables[name] = replace(_table(best, shown, f"module_{name}.tsv", 50), total=len(rows))
+    return tables
 
 
 def _direct_links(links: pd.DataFrame) -> Table:

@@ -9,6 +9,17 @@ def files_of(steps, dataset):
     return [f"results/{dataset}/{name}" for step in steps for name in step.writes]
 
 
+def files_read(step, dataset):
+    settings = dataset_settings(config, dataset)
+    for key in STEPS[step].reads:
+        for path in [settings[key]] if isinstance(settings[key], str) else settings[key] or []:
+            if not Path(path).is_file():
+                raise WorkflowError(
+                    f"{path} does not exist. Correct the config key datasets.{dataset}.{key}."
+                )
+            yield path
+
+
 def needs(step):
     def inputs(wildcards):
         dataset = wildcards.dataset
@@ -18,6 +29,7 @@ def needs(step):
             "estimate": f"results/{dataset}/estimate.h5",
             "genes": gene_table(dataset),
             "before": files_of(before, dataset),
+            "given": list(files_read(step, dataset)),
         }
 
     return inputs
