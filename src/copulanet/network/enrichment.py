@@ -115,7 +115,7 @@ def _few_matches(genes: pd.DataFrame, known: set[str], sets: Sequence[GeneSet]) 
             examples = list(dict.fromkeys(gene for one in sets[:3] for gene in one.genes))[:3]
             unmatched = own["gene"][~matched].tolist()[:3]
             remedy = "If these are genes, use sets of the same species and kind of name."
-            if any(name.startswith("ENS") for name in unmatched + examples):
+            if any(re.match(r"ENS[A-Z]*G\d", name) for name in unmatched + examples):
                 remedy = f"For Ensembl ids, give a GTF of their species with {option('gtf')}."
             doubts.append(
                 f"Only {matched.sum():,} of the {len(own):,} names in the layer {layer!r} are in "

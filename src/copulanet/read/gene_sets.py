@@ -2,6 +2,7 @@
 
 import lzma
 import os
+import re
 import zlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -38,9 +39,7 @@ def read_gene_sets(given: Any) -> list[GeneSet]:
 def _read_gmt(path: PathLike) -> list[GeneSet]:
     sets = []
     collection = Path(path).name.removesuffix(".gz").removesuffix(".gmt")
-    for number, line in enumerate(
-        _text(path).replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1
-    ):
+    for number, line in enumerate(re.split(r"\r\n?|\n", _text(path)), 1):
         if not line.strip() or line.startswith("#"):
             continue
         cells = [cell.strip().strip('"') for cell in line.split("\t")]

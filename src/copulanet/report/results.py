@@ -15,23 +15,8 @@ from copulanet.network.edges import EdgeRule
 from copulanet.network.fit import Fit
 
 # Read as text even where they look like numbers.
-_TEXT = dict.fromkeys(
-    [
-        "id",
-        "source",
-        "target",
-        "genes",
-        "layers",
-        "hubs",
-        "name",
-        "trait",
-        "level",
-        "variable",
-        "gene_set",
-        "symbol",
-    ],
-    str,
-)
+_TEXT = dict.fromkeys(["id", "source", "target", "genes", "layers", "hubs"], str)
+_TEXT |= dict.fromkeys(["name", "trait", "level", "variable", "gene_set", "symbol"], str)
 
 
 @dataclass(frozen=True)

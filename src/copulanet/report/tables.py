@@ -86,12 +86,10 @@ def _network(results: Results) -> dict[str, Table]:
     summary = results.table("module_summary")
     summary["hubs"] = summary["module"].map(ids)
     names = results.of_modules("names").set_index("module")[["name", "trait", "trait_rho"]]
-    summary = summary.join(names, on="module").sort_values(
-        "rank" if "rank" in summary else "module"
-    )
-    modules = {
-        name: own for name, own in modules.items() if name in summary and summary[name].count()
-    } or {"module": modules["module"]}
+    summary = summary.join(names, on="module")
+    summary = summary.sort_values("rank" if "rank" in summary else "module")
+    filled = {"module", *summary.dropna(axis=1, how="all")}
+    modules = {name: own for name, own in modules.items() if name in filled}
     return {
         "modules": _table(summary, modules, "tables/module_summary.tsv", 50),
         "hubs": _table(linked, hubs, "modules.tsv", 10),
