@@ -205,3 +205,23 @@ def test_a_module_of_the_liver_follows_body_weight(reference_data):
     best = copulanet.relate_traits(modules, fit, "weight_g").iloc[0]
     assert abs(modules.scores[best["module"]].corr(data.sheet["weight_g"])) >= 0.59
     assert best["q_value"] < 1e-6
+
+
+@pytest.mark.slow
+def test_glioblastomas_modules_are_named_and_the_immune_one_falls_with_purity(
+    reference_data, tmp_path
+):
+    data = copulanet.read_tables(
+        {"rna": {"file": reference_data("gbm/rna_counts.tsv.gz"), "normalise": "deseq2"}},
+        sample_sheet=reference_data("gbm/clinical.tsv.gz"),
+    )
+    counts = pd.read_csv(reference_data("gbm/rna_counts.tsv.gz"), sep="\t", index_col=0)
+    expressed = data.variables["name"].isin(counts.index[counts.median(axis=1) >= 10])
+    data.values = data.values.loc[:, expressed]
+    copulanet.analyse(data, tmp_path, gene_sets=reference_data("genesets/reactome.gmt"))
+    names = pd.read_csv(tmp_path / "module_names.tsv", sep="\t", index_col="module")["name"]
+    assert names.str.contains("Cell Cycle").any()
+    assert names.str.contains("Translation|Peptide chain elongation").any()
+    traits = pd.read_csv(tmp_path / "module_traits.tsv", sep="\t")
+    immune = traits["module"].isin(names.index[names.str.contains("Immune System", na=False)])
+    assert traits["rho"][immune & (traits["trait"] == "ABSOLUTE")].min() < -0.6

@@ -48,6 +48,8 @@ def write_meaning(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> None:
     others, counts = variable_table(scores, fit, variables["module"], max_q)
     symbols = enrichment.symbols
     labels = symbols.reindex(variables.index).astype(object).fillna(variables["name"])
+    if variables["layer"].nunique() > 1:
+        labels = variables["layer"] + ":" + labels
     labelled = traits.assign(column=(traits["trait"] + ": " + traits["level"]).str.rstrip(": "))
     supported = labelled[labelled["q_value"] <= max_q]
     overview = _overview(variables.assign(label=labels), enrichment.table, supported)

@@ -28,7 +28,7 @@ def draw_traits(pairs: pd.DataFrame, names: pd.Series, max_q: float) -> Figure:
     turns = pairs.assign(turn=pairs.groupby("column").cumcount(), weak=pairs["q_value"] > max_q)
     modules = turns.sort_values(["weak", "turn"], kind="stable")["module"].unique()[:MOST_MODULES]
     shown = pairs[pairs["module"].isin(modules)]
-    rho = _clustered(_clustered(shown.pivot(index="module", columns="column", values="rho")).T).T
+    rho = _clustered(shown.pivot(index="module", columns="column", values="rho"))
     q = shown.pivot(index="module", columns="column", values="q_value").reindex_like(rho)
     height, width = rho.shape
     labels = [_short(own) for own in rho.columns]

@@ -125,8 +125,10 @@ def _estimate(
     count = scores.shape[1]
     joined = np.vstack([scores.to_numpy(float).T, values])
     regression = fit_margins(replace(fit.dataset, values=pd.DataFrame(joined.T)), fit.threads)
-    types = np.append(np.zeros(count, bool), discrete)
-    columns = Columns(rank_columns(joined), types, "calibrated", regression)
+    ranked = rank_columns(joined)
+    # The score of a module of mutations is tied in all samples that have none of them.
+    types = np.append(looks_discrete(joined[:count], ranked.levels[:count]), discrete)
+    columns = Columns(ranked, types, "calibrated", regression)
     block = estimate_block(columns, slice(0, count), slice(count, len(joined)), fit.threads)
     score, other = np.indices(block["rho"].shape).reshape(2, -1)
     pairs = {
