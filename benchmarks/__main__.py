@@ -12,6 +12,7 @@ SECTIONS = {
     "estimator": "the estimator's speed targets",
     "scaling": "time and memory at ten times the variables and the samples, with missing values",
     "transcriptome": "two whole transcriptomes through the workflow; needs 10 GB of disk",
+    "modules": "modules beside WGCNA's, on real data; takes minutes and 5 GB of temporary disk",
     "peers": "latentcor and polycor; installs latentcor into .venv-latentcor on first use",
     "expression": "reading 25 million expression rows; takes minutes and 1 GB of temporary disk",
 }

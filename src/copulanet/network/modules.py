@@ -1,8 +1,6 @@
-"""Leiden communities of the supported edges, and their hubs."""
+"""Groups of variables that move together, with their scores and hubs."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,27 +8,30 @@ import pandas as pd
 
 from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import InputError
-from copulanet.network.edges import Block, EdgeRule, count_discoveries, selected_blocks
+from copulanet.estimator.discoveries import Discoveries
+from copulanet.estimator.workers import spans
+from copulanet.network.edges import Block, EdgeRule, count_discoveries, subset
 from copulanet.network.fit import Fit
+from copulanet.network.neighbours import Neighbours, count_edges, nearest_partners
+from copulanet.network.overview import groups_of, stability_of
+from copulanet.network.partition import members_of, partition
 from copulanet.network.scores import eigengene, standard_scores
-
-Edges = Callable[[], Iterable[Block]]
 
 # Supported pairs down to this share of the edges' least |rho| also tie a module together.
 # Otherwise sampling noise would cut up a module whose correlations are at about that threshold.
 WEAKER_SHARE = 2 / 3
-# igraph needs about 300 bytes an edge.
-MOST_EDGES = 4_000_000
-STRENGTH_BINS = 200
-LEIDEN_ITERATIONS = 5
-# Noise gives a lone supported edge now and then, so two variables need more to be a module.
-PAIR_MAX_Q = 0.001
 HUBS_A_MODULE = 3
+PAIRS_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True)
 class Modules:
-    """`variables`: module, degree and strength (the sum of |rho|). `summary`: a row a module."""
+    """What `find_modules` returns. docs/networks.md defines the columns.
+
+    `variables`: a row a variable, with module, degree, strength, hub_rank and membership.
+    `summary`: a row a module, with size, edges, layers, hubs, group, rank and stability.
+    `scores`: samples × modules, each with mean 0 and variance 1.
+    """
 
     variables: pd.DataFrame
     summary: pd.DataFrame
@@ -47,13 +48,15 @@ def find_modules(
     resolution: float = DEFAULT["resolution"],
     seed: int = DEFAULT["seed"],
 ) -> Modules:
-    """Maximise modularity with |rho| as the weight. A higher `resolution` gives smaller modules.
+    """Group the variables that are among each other's nearest partners, and score each group.
 
     Parameters
     ----------
     fit : from `estimate` or `load`.
-    max_q, min_abs_rho, pooled : what an edge is, as for `Fit.edges`.
-    resolution, seed : of the Leiden algorithm.
+    max_q, min_abs_rho, pooled : what an edge is, as for `Fit.edges`. Modules are built on the
+        pairs that meet `max_q` and two-thirds of `min_abs_rho`.
+    resolution : higher gives smaller modules.
+    seed : of the Leiden algorithm and the resampling.
 
     Returns
     -------
@@ -65,111 +68,62 @@ def find_modules(
     >>> from scipy import stats
     >>> truth = copulanet.block_matrix([12, 8], [0.7, 0.7])
     >>> fit = copulanet.estimate(copulanet.simulate(truth, stats.poisson(5), 200, seed=0))
-    >>> copulanet.find_modules(fit).summary["size"].tolist()
-    [12, 8]
+    >>> modules = copulanet.find_modules(fit)
+    >>> modules.summary["size"].tolist(), modules.scores.shape
+    ([12, 8], (200, 2))
     """
     if not resolution > 0:
         raise InputError(f"resolution is {resolution!r}. Give a positive number, such as 1.")
-    rule, d = EdgeRule(max_q, min_abs_rho, pooled), len(fit.variables)
-    discoveries = count_discoveries(fit, pooled)
-    edges, ties = (
-        partial(selected_blocks, fit, own, discoveries)
-        for own in (rule, replace(rule, min_abs_rho=WEAKER_SHARE * min_abs_rho))
+    rule, discoveries = EdgeRule(max_q, min_abs_rho, pooled), count_discoveries(fit, pooled)
+    variables = fit.variables[["layer", "name"]]
+    neighbours = nearest_partners(fit)
+    latent = standard_scores(fit, np.arange(len(variables)))
+    links = _links(neighbours, rule, discoveries)
+    level = 1.0 if max_q is None else max_q
+    module = partition(links, latent, neighbours.layers, level, resolution, seed)
+
+    scores, membership = np.empty((module.max(), latent.shape[1])), np.full(len(module), np.nan)
+    for k, members in enumerate(members_of(module)):
+        scores[k], membership[members] = eigengene(latent[members])
+    counts = count_edges(fit, rule, discoveries, module)
+    variables = variables.assign(module=pd.arrays.IntegerArray(module, module == 0), **counts)
+    inner = variables.groupby("module")["inner_strength"]
+    variables["hub_rank"] = inner.rank(method="first", ascending=False).astype("Int64")
+    variables["membership"] = membership
+
+    summary = _summarise(variables).assign(group=groups_of(scores))
+    stability = stability_of(module, latent, scores, seed)
+    explained = np.bincount(module, membership**2)[1:]
+    summary["rank"] = 1 + np.argsort(np.argsort(-stability * explained, kind="stable"))
+    summary["stability"] = stability
+    return Modules(
+        variables.drop(columns=["inner_degree", "inner_strength"]),
+        summary,
+        "",
+        {**vars(rule), "resolution": resolution, "seed": seed},
+        pd.DataFrame(scores.T, fit.dataset.values.index, pd.Index(summary["module"])),
     )
-    histogram, degree, strength = _strengths(ties, min_abs_rho, d)
-    cutoff, note = np.zeros(d, int), ""
-    if histogram.sum() // 2 > MOST_EDGES:
-        share = max(MOST_EDGES // d, 1)
-        cutoff = _cutoffs(histogram, share)
-        note = (
-            f"Modules were found on each variable's strongest links, about {share:,} a variable. "
-            f"Degrees and strengths count all {degree.sum() // 2:,} edges."
-        )
-    module = _communities(ties, cutoff, resolution, seed)
-    variables = fit.variables[["layer", "name"]].assign(
-        module=pd.arrays.IntegerArray(module, module == 0), degree=degree, strength=strength
-    )
-    summary, hub_rank = _summarise(edges, module, variables)
-    settings = {**vars(rule), "resolution": resolution, "seed": seed}
-    scores, membership = {}, np.full(d, np.nan)
-    for number in range(1, module.max() + 1):
-        members = np.flatnonzero(module == number)
-        scores[number], membership[members] = eigengene(standard_scores(fit, members))
-    table = pd.DataFrame(scores, fit.dataset.values.index).rename_axis(columns="module")
-    variables = variables.assign(hub_rank=hub_rank, membership=membership)
-    return Modules(variables, summary, note, settings, table)
 
 
-def _bin(block: Block) -> np.ndarray:
-    return np.minimum(np.abs(block["rho"]) * STRENGTH_BINS, STRENGTH_BINS - 1).astype(np.intp)
+def _links(neighbours: Neighbours, rule: EdgeRule, discoveries: Discoveries) -> Block:
+    """The nearest partners that may tie a module together."""
+    pairs = neighbours.pairs()
+    kept = np.abs(pairs["rho"]) >= WEAKER_SHARE * (rule.min_abs_rho or 0)
+    if rule.max_q is not None:
+        for span in spans(len(kept), PAIRS_AT_ONCE):
+            part = {name: values[span] for name, values in pairs.items()}
+            kept[span] &= discoveries.q_values(part) <= rule.max_q
+    return subset(pairs, kept)
 
 
-def _strengths(ties: Edges, min_abs_rho: float, d: int) -> tuple[np.ndarray, ...]:
-    """Each variable's ties by bin of |rho|; and the count and strength of those that are edges."""
-    histogram = np.zeros(d * STRENGTH_BINS, np.int32)
-    degree, strength = np.zeros(d, np.int64), np.zeros(d)
-    for block in ties():
-        bins, size = _bin(block), np.abs(block["rho"])
-        is_edge = size >= min_abs_rho
-        for end in block["i"], block["j"]:
-            np.add.at(histogram, end * STRENGTH_BINS + bins, np.int32(1))
-            degree += np.bincount(end[is_edge], minlength=d)
-            strength += np.bincount(end[is_edge], size[is_edge], d)
-    return histogram.reshape(d, STRENGTH_BINS), degree, strength
-
-
-def _cutoffs(histogram: np.ndarray, share: int) -> np.ndarray:
-    """The lowest bin that each variable keeps, for about `share` edges and at least one."""
-    from_top = np.cumsum(histogram[:, ::-1], axis=1)
-    kept_bins = np.maximum(np.sum(from_top <= share, axis=1), np.sum(from_top == 0, axis=1) + 1)
-    return STRENGTH_BINS - kept_bins
-
-
-def _communities(edges: Edges, cutoff: np.ndarray, resolution: float, seed: int) -> np.ndarray:
-    """Each variable's module, or 0."""
-    # igraph loads matplotlib, which an estimate need not pay for.
-    import igraph
-
-    from copulanet.network.seeding import seeded_igraph
-
-    parts = []
-    for block in edges():
-        kept = _bin(block) >= np.minimum(cutoff[block["i"]], cutoff[block["j"]])
-        parts.append([block[name][kept] for name in ("i", "j", "rho", "q_value")])
-    i, j, rho, q = map(np.concatenate, zip(*parts, strict=True))
-    if not len(i):
-        return np.zeros(len(cutoff), np.int64)
-    graph = igraph.Graph(len(cutoff), np.column_stack([i, j]))
-    with seeded_igraph(seed):
-        clusters = graph.community_leiden(
-            "modularity", np.abs(rho).tolist(), resolution, n_iterations=LEIDEN_ITERATIONS
-        )
-    label = np.array(clusters.membership)
-    sizes = np.bincount(label)
-    counts = sizes > 2
-    counts[label[i[(label[i] == label[j]) & (q <= PAIR_MAX_Q)]]] = True
-    number = np.zeros(len(sizes), np.int64)
-    number[np.argsort(-sizes * counts, kind="stable")[: counts.sum()]] = 1 + np.arange(counts.sum())
-    return number[label]
-
-
-def _summarise(
-    edges: Edges, module: np.ndarray, variables: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.Series]:
+def _summarise(variables: pd.DataFrame) -> pd.DataFrame:
     """A module's hubs are its members with the most strength inside it."""
-    inner_edges, inner_strength = np.zeros(module.max() + 1, np.int64), np.zeros(len(module))
-    for block in edges():
-        inside = module[block["i"]] == module[block["j"]]
-        inner_edges += np.bincount(module[block["i"][inside]], minlength=len(inner_edges))
-        for end in block["i"], block["j"]:
-            inner_strength += np.bincount(end[inside], np.abs(block["rho"][inside]), len(module))
     rows = []
-    for number, members in variables.assign(inner=inner_strength).groupby("module"):
+    for number, members in variables.groupby("module"):
         layers = ", ".join(
             f"{name} {size}" for name, size in members["layer"].value_counts().items()
         )
-        hubs = ", ".join(map(str, members.nlargest(HUBS_A_MODULE, "inner").index))
-        rows.append((number, len(members), inner_edges[number], layers, hubs))
-    inner = variables.assign(inner=inner_strength).groupby("module")["inner"]
-    hub_rank = inner.rank(method="first", ascending=False).astype("Int64")
-    return pd.DataFrame(rows, columns=["module", "size", "edges", "layers", "hubs"]), hub_rank
+        hubs = ", ".join(map(str, members["hub_rank"].nsmallest(HUBS_A_MODULE).index))
+        rows.append((number, len(members), members["inner_degree"].sum() // 2, layers, hubs))
+    summary = pd.DataFrame(rows, columns=["module", "size", "edges", "layers", "hubs"])
+    return summary.astype({"module": int, "size": int, "edges": int})

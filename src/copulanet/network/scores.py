@@ -52,3 +52,11 @@ def _correlations(values: np.ndarray, observed: np.ndarray, score: np.ndarray) -
     count = observed.sum(axis=1)
     squares = observed @ score**2 - (observed @ score) ** 2 / np.maximum(count, 1)
     return np.clip(values @ score / np.sqrt(np.maximum(squares * count, 1e-24)), -1, 1)
+
+
+def correlations(rows: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's correlation with `others` (one row, or one for each), and the samples shared."""
+    shared = ~np.isnan(rows + others)
+    first, second = (standardised(np.where(shared, own, np.nan)) for own in (rows, others))
+    count = shared.sum(axis=-1)
+    return np.clip(np.nansum(first * second, axis=-1) / np.maximum(count, 1), -1, 1), count
