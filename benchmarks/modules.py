@@ -1,4 +1,4 @@
-"""Our modules beside WGCNA's stored ones, by known gene sets and a trait. Ratios are ours to its."""
+"""Our modules beside WGCNA's stored ones, by known gene sets and a trait."""
 
 import os
 import tempfile
@@ -57,10 +57,12 @@ def liver(data: Path) -> Iterator[Row]:
 
 def glioblastoma(data: Path) -> Iterator[Row]:
     wgcna = read(data / "gbm/wgcna_modules.tsv.gz")
-    counts = read(data / "gbm/rna_counts.tsv.gz").loc[wgcna.index].T
+    counts = read(data / "gbm/rna_counts.tsv.gz").loc[wgcna.index]
     with tempfile.TemporaryDirectory() as folder:
-        copulanet.analyse(counts, folder, normalise="deseq2")
-        ours = read(Path(folder, "modules.tsv")).set_index("name")["module"].reindex(wgcna.index)
+        table, results = Path(folder, "rna.tsv"), Path(folder, "results")
+        counts.to_csv(table, sep="\t")
+        copulanet.analyse({"rna": {"file": str(table), "normalise": "deseq2"}}, results)
+        ours = read(results / "modules.tsv").set_index("name")["module"].reindex(wgcna.index)
     labels = {
         "copulanet": labels_of(ours),
         "WGCNA": labels_of(wgcna["usual"]),

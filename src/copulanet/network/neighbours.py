@@ -78,7 +78,7 @@ def count_edges(
 ) -> dict[str, np.ndarray]:
     """Each variable's `degree` and `strength`; and as `inner_…`, those within its module."""
     d = len(module)
-    totals = {name: np.zeros(d, np.int64) for name in ("degree", "inner_degree")}
+    totals: Block = {name: np.zeros(d, np.int64) for name in ("degree", "inner_degree")}
     totals |= {name: np.zeros(d) for name in ("strength", "inner_strength")}
     for block in selected_blocks(fit, rule, discoveries):
         inside, size = module[block["i"]] == module[block["j"]], np.abs(block["rho"])

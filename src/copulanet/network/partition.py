@@ -11,14 +11,15 @@ from scipy import sparse, special
 from copulanet.network.edges import Block, subset
 from copulanet.network.scores import correlations, eigengene
 
-# A link's weight falls by e for this many places down its two variables' lists.
+# A link's weight falls by e for this many places down its two variables' lists; or, in a small
+# table, for the square root of the number of variables.
 RANK_SCALE = 25
 # The least mean weight of a piece's pairs, beyond that of all pairs.
 LEAST_DENSITY = 0.02
 LEIDEN_ITERATIONS = 3
 # Pieces are joined if their factors correlate this well; or fairly well, where chance and the
 # choice of their members explain the rest.
-SAME_FACTOR, SIMILAR_FACTOR = 0.95, 0.5
+SAME_FACTOR, SIMILAR_FACTOR, SPLIT_RISK = 0.95, 0.5, 0.001
 # An outsider may join a module that holds most of its partners, or that it follows at least this
 # share as closely as the median member does.
 ADMISSION = 0.8
@@ -65,7 +66,7 @@ def _cut(links: Block, d: int, resolution: float, seed: int) -> np.ndarray:
 
     ranks = sparse.csr_array((links["rank"].astype(float), (links["i"], links["j"])), (d, d))
     mutual = sparse.triu(ranks * ranks.T, format="coo")
-    weights = np.exp((1 - np.sqrt(mutual.data)) / RANK_SCALE)
+    weights = np.exp((1 - np.sqrt(mutual.data)) / min(RANK_SCALE, np.sqrt(d)))
     # In a small table every partner is near, so the bar rises with the mean weight.
     density = LEAST_DENSITY + weights.sum() / max(d * (d - 1) / 2, 2)
     graph = igraph.Graph(d, np.column_stack([mutual.row, mutual.col]))
@@ -117,7 +118,7 @@ def _supported(
                 label[members] = number if 10.0 ** best[members].min() <= limit else 0
                 break
             # The worst go first, as they may be what holds the others back.
-            failing = np.count_nonzero(p > limit)
+            failing = int(np.sum(p > limit))
             members = np.sort(members[np.argsort(p)[: size - max(failing // 2, 1)]])
     return _numbered(label, smallest)
 
@@ -161,10 +162,11 @@ def _likeness(
     expected = np.sqrt(np.outer(within, within))
     likeness = products / overlaps / expected
     # Members picked from one block for being alike also share some of their noise. The best m
-    # of M independent variables correlate by about 2·sqrt(c / (m - 1)) + c; c = log(e·M/m) / n.
+    # of M independent variables rarely correlate by more than 2·sqrt(c / (m - 1)) + c, where
+    # n·c·m is the log of the number of choices, (e·M/m)^m, over the risk.
     n, size = np.maximum(overlaps / np.outer(sizes, sizes), 1), sizes[:, None]
     block = np.maximum((np.abs(likeness) >= SIMILAR_FACTOR) @ sizes, sizes)[:, None]
-    choice = (1 + np.log(block / size)) / n
+    choice = (1 + np.log(block / size) - np.log(SPLIT_RISK) / size) / n
     inflation = (2 * np.sqrt(choice / (size - 1)) + choice) * (1 / within[:, None] - 1)
     genuine = np.clip(1 - inflation, 0, 1)
     chance = 1 - np.sqrt(genuine * genuine.T)
