@@ -11,8 +11,10 @@ SECTIONS = {
     "accuracy": "the error on the paper's simulated matrices, beside latentcor's",
     "estimator": "the estimator's speed targets",
     "scaling": "time and memory at ten times the variables and the samples, with missing values",
-    "transcriptome": "two whole transcriptomes through the workflow; needs 10 GB of disk",
     "modules": "modules beside WGCNA's, on real data; takes minutes and 5 GB of temporary disk",
+    "transcriptome": "a whole transcriptome beside WGCNA; needs 10 GB of disk and 8 GB of memory",
+    "single_cells": "sparse counts to a report, adjusted for depth; takes minutes",
+    "cluster": "each job of a result in parts, at two sizes",
     "peers": "latentcor and polycor; installs latentcor into .venv-latentcor on first use",
     "expression": "reading 25 million expression rows; takes minutes and 1 GB of temporary disk",
 }

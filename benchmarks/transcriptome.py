@@ -1,121 +1,71 @@
-"""Whole transcriptomes through the workflow, from the count file to edges.tsv."""
+"""A whole transcriptome from counts to report, beside WGCNA on the same cores."""
 
-import json
-import os
-import re
-import subprocess
-import sys
+import shutil
 import tempfile
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy import stats
 
-import copulanet
-from benchmarks.report import Row, deadline, duration, skipped, speedup, usable_cores
-from benchmarks.timing import seconds
+from benchmarks.commands import (
+    COPULANET,
+    compile_kernels,
+    gigabytes,
+    measure,
+    reference_file,
+    through_workflow,
+)
+from benchmarks.report import Row, UnavailableError, deadline, duration, skipped, speedup
 from copulanet.files import read_json
-from copulanet.simulation import draw
 
-GENES, SAMPLES = 20_501, 250
-MOST_SECONDS, MOST_MB = 900, 4000
-SCIPY_PAIRS = 2000
+LEAST_MEDIAN = 10
+# The usual settings, in one block. It stops at modules: no figures, no tests, no files.
+WGCNA = """
+suppressMessages(library(WGCNA))
+counts <- as.matrix(read.delim("rna.tsv", row.names = 1))
+logs <- log(counts[apply(counts > 0, 1, all), ])
+factors <- exp(apply(logs - rowMeans(logs), 2, median))
+found <- blockwiseModules(
+  log2(t(counts) / factors + 1), power = 12, networkType = "signed", maxBlockSize = 20000,
+  minModuleSize = 30, mergeCutHeight = 0.25, nThreads = parallel::detectCores()
+)
+"""
 
 
 def run(repeats: int) -> Iterator[Row]:
-    # Compiled beforehand; the estimator section times that.
-    copulanet.estimate(np.eye(9)).edges()
-    with tempfile.TemporaryDirectory() as folder:
-        if data := os.environ.get("COPULANET_REFERENCE_DATA"):
-            layer = {
-                "file": str(Path(data, "pickrell/counts.tsv.gz").resolve()),
-                "normalise": "deseq2",
-            }
-            yield from through_workflow("Pickrell", layer, Path(folder))
-        else:
-            yield skipped("Pickrell", "COPULANET_REFERENCE_DATA is not set")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "synthetic.tsv")
-        modular_counts().to_csv(path, sep="\t")
-        yield from through_workflow(
-            "synthetic", {"file": str(path), "normalise": "none"}, Path(folder)
-        )
+    with tempfile.TemporaryDirectory() as name:
+        try:
+            yield from glioblastoma(Path(name))
+        except UnavailableError as error:
+            yield skipped("glioblastoma", error)
 
 
-def modular_counts() -> pd.DataFrame:
-    """Most genes lie in modules of 30 to 1,500, and their means run from 1 read to 10,000."""
-    rng = np.random.default_rng(4)
-    sizes = np.geomspace(30, 1500, 40).astype(int)
-    module = np.concatenate(
-        [np.repeat(np.arange(len(sizes)), sizes), np.full(GENES - sizes.sum(), -1)]
-    )
-    loading = np.where(module >= 0, rng.uniform(0.3, 0.95, GENES), 0) * rng.choice(
-        [1, 1, 1, -1], GENES
-    )
-    # Modules share a little, as they do through tissue composition.
-    factors = draw(
-        np.linalg.cholesky(0.85 * np.eye(len(sizes)) + 0.15),
-        [stats.norm()] * len(sizes),
-        SAMPLES,
-        rng,
-    )
-    noise = np.sqrt(1 - loading**2)[:, None] * rng.standard_normal((GENES, SAMPLES))
-    uniform = stats.norm.cdf(loading[:, None] * factors[module] + noise)
-    means = 10 ** rng.uniform(0, 4, (GENES, 1))
-    counts = stats.nbinom.ppf(uniform, 3, 3 / (3 + means)).astype(int)[rng.permutation(GENES)]
-    return pd.DataFrame(counts).add_prefix("gene", axis=0).add_prefix("sample", axis=1)
-
-
-def through_workflow(name: str, layer: dict[str, Any], folder: Path) -> Iterator[Row]:
-    (folder / "config.json").write_text(
-        json.dumps({"datasets": {"all": {"layers": {"rna": layer}}}})
-    )
-    command = [
-        sys.executable,
-        "-m",
-        "copulanet",
-        "run",
-        "--configfile",
-        "config.json",
-        "--quiet",
-        "all",
-    ]
-    build = partial(subprocess.run, cwd=folder, check=True, stdout=sys.stderr)
-    wall = seconds(partial(build, [*command, "--", "results/all/edges.tsv"]))
-    rest = seconds(partial(build, command))
-    values = copulanet.load(folder / "results/all").dataset.values.to_numpy().T
-    pairs = len(values) * (len(values) - 1) // 2
-    edges = read_json(folder / "results/all/edges.json")["edges"]
-    yield Row(name, f"{len(values):,} genes, {values.shape[1]} samples, {edges:,} edges")
-    yield deadline(f"{name}, to edges.tsv", wall, MOST_SECONDS)
-    chosen = np.random.default_rng(0).integers(len(values), size=(SCIPY_PAIRS, 2))
-    scipy = (
-        seconds(lambda: [stats.kendalltau(values[i], values[j]) for i, j in chosen]) / SCIPY_PAIRS
-    )
-    ours = wall * usable_cores() / pairs
-    yield speedup(
-        f"{name}, a pair and a core",
-        f"{duration(ours)} against {duration(scipy)}",
-        scipy / ours,
-        25,
-    )
-    yield Row(f"{name}, all other outputs", duration(rest))
-    yield from jobs(name, folder / "logs/all")
-
-
-def jobs(name: str, logs: Path) -> Iterator[Row]:
-    rows = [
-        (log.relative_to(logs).parts[0].removesuffix(".log"), float(found[1]), int(found[2]))
-        for log in logs.rglob("*.log")
-        if (found := re.search(r"Done in ([\d.]+) s, with at most (\d+) MB", log.read_text()))
-    ]
-    for step, own in pd.DataFrame(rows, columns=["step", "seconds", "mb"]).groupby("step"):
-        peak = own["mb"].max()
-        measured = f"{len(own)} × {duration(own['seconds'].mean())}, {peak:,} MB"
+def glioblastoma(folder: Path) -> Iterator[Row]:
+    counts = pd.read_csv(reference_file("gbm/rna_counts.tsv.gz"), sep="\t", index_col=0)
+    counts = counts[counts.median(axis=1) >= LEAST_MEDIAN]
+    counts.to_csv(folder / "rna.tsv", sep="\t")
+    compile_kernels(folder)
+    command, times = [*COPULANET, "estimate", "rna.tsv", "--normalise", "rna", "-o", "out"], {}
+    for store in "all", "edges":
+        times[store], memory = measure([*command, "--store", store], folder)
+        edges = read_json(folder / "out/edges.json")["edges"]
+        disk = f"{gigabytes(folder / 'out'):.1f} GB on disk, "
+        disk += f"{gigabytes(folder / 'out/estimate.h5'):.1f} of it the estimate"
+        name = f"the command, --store {store}: {len(counts):,} genes, {edges:,} edges"
+        verdict = "met" if memory < 2 else "missed"
+        yield Row(name, f"{duration(times[store])}, {memory:.1f} GB; {disk}", "", "< 2 GB", verdict)
+        shutil.rmtree(folder / "out")
+    layer = {"file": str(folder / "rna.tsv"), "normalise": "deseq2"}
+    seconds, jobs = through_workflow(layer, folder / "workflow")
+    yield deadline("the workflow's time beyond the command's", seconds - times["all"], 30)
+    for step, own in jobs.groupby("step"):
         yield Row(
-            f"{name}, job {step}", measured, "", "< 4 GB", "met" if peak < MOST_MB else "missed"
+            f"job {step}", f"{len(own)} × {duration(own['seconds'].max())}, {own['mb'].max():,} MB"
         )
+    if not shutil.which("Rscript"):
+        raise UnavailableError("WGCNA needs R: apt-get install r-cran-wgcna libopenblas0-pthread")
+    seconds, memory = measure(["Rscript", "-e", WGCNA], folder)
+    measured = f"{duration(seconds)}, {memory:.1f} GB"
+    yield speedup(
+        "WGCNA's blockwiseModules, over the command", measured, seconds / times["all"], 1.5
+    )

@@ -11,6 +11,8 @@ datasets: {}
 
 # Seeds all that is random.
 seed: 2025
+# edges stores only the pairs that can become edges, in a fraction of the disk.
+store: "all"
 
 edges:
   # An edge's largest q-value.
@@ -48,6 +50,8 @@ tiles:
   size: null
   # The most jobs that share the tiles.
   max_jobs: 64
+  # Above this many variables, results stay in parts, and many jobs walk them.
+  linked_above: 25000
 
 paper:
   # Where the authors' table is.

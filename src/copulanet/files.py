@@ -5,9 +5,11 @@ from __future__ import annotations
 import errno
 import json
 import re
+import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -42,6 +44,15 @@ def atomic(path: PathLike) -> Iterator[Path]:
             scratch.unlink()
 
 
+def link(source: PathLike, path: PathLike) -> None:
+    """Give a file a second name; or a copy, where the file system cannot."""
+    with atomic(path) as scratch:
+        try:
+            scratch.hardlink_to(source)
+        except OSError:
+            shutil.copy2(source, scratch)
+
+
 def write_text(text: str, path: PathLike) -> None:
     with atomic(path) as scratch:
         # A file name that is not UTF-8 reaches us with characters that cannot be written.
@@ -67,10 +78,10 @@ def _from_text(cell: Any) -> Any:
 
 
 def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
-    table = table.rename(columns=change)
+    table, cached = table.rename(columns=change), lru_cache(None, typed=True)(change)
     for position, dtype in enumerate(table.dtypes):
         if dtype.kind not in "biuf":
-            table.isetitem(position, table.iloc[:, position].map(change, na_action="ignore"))
+            table.isetitem(position, table.iloc[:, position].map(cached, na_action="ignore"))
     return table
 
 
@@ -82,6 +93,10 @@ def write_table(table: pd.DataFrame, path: PathLike, index: bool = False) -> Non
         if dtype.kind == "b":
             # R and pandas both read this spelling as a truth value.
             flat.isetitem(position, flat.iloc[:, position].map({True: "TRUE", False: "FALSE"}))
+        elif dtype == "float64":
+            # Several times as fast as pandas' own formatting.
+            cells = flat.iloc[:, position].tolist()
+            flat.isetitem(position, ["NA" if cell != cell else f"{cell:.10g}" for cell in cells])
     with atomic(path) as scratch:
         flat.to_csv(
             scratch, sep="\t", index=False, na_rep="NA", float_format="%.10g", lineterminator="\n"

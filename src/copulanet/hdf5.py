@@ -13,7 +13,7 @@ import h5py
 from copulanet.errors import InputError
 from copulanet.files import PathLike, atomic
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class _PatientFile(io.FileIO):

@@ -12,6 +12,8 @@ from copulanet import InputError
 from copulanet.analysis.steps import ESTIMATE, STEPS
 from copulanet.cli import main
 from copulanet.files import read_json, read_table
+from copulanet.store.result import OnDisk
+from copulanet.store.tiles import MATRICES
 
 
 def files_in(folder):
@@ -80,3 +82,30 @@ def test_a_steps_limit_is_checked_before_the_estimate(tmp_path):
     with pytest.raises(InputError, match=r"Direct links .* up to 1,000 variables"):
         copulanet.analyse(wide, tmp_path / "out", direct_links=True)
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("store", ["all", "edges"])
+def test_many_jobs_and_less_disk_give_the_same_tables(frame, tmp_path, run_workflow, store):
+    frame.to_csv(tmp_path / "a.csv")
+    copulanet.analyse(tmp_path / "a.csv", tmp_path / "whole")
+    config = ["datasets={study: {layers: {a: a.csv}}}", "tiles={size: 5, linked_above: 10}"]
+    ran = run_workflow(tmp_path, "--config", *config, f"store={store}").stdout
+    assert ran.count("(Rule: survey)") == 2
+    folders = tmp_path / "whole", tmp_path / "results/study"
+    square = set(STEPS["square_tables"].writes) if store == "edges" else set()
+    assert files_in(folders[0]) - files_in(folders[1]) == square
+    for name in files_in(folders[0]) - square:
+        if name.endswith(".tsv"):
+            pd.testing.assert_frame_equal(*(read_table(own / name) for own in folders), atol=1e-9)
+    edges = (pd.read_parquet(own / "edges.parquet") for own in folders)
+    pd.testing.assert_frame_equal(*(own.sort_values("rho", ignore_index=True) for own in edges))
+
+
+@pytest.mark.slow
+def test_the_matrices_are_read_once(frame, tmp_path, monkeypatch):
+    reads, read = [], OnDisk.read
+    monkeypatch.setattr(OnDisk, "read", lambda *given: reads.extend(given[1]) or read(*given))
+    monkeypatch.delitem(STEPS, "square_tables")
+    copulanet.analyse(frame, tmp_path)
+    assert sorted(reads) == sorted(MATRICES)

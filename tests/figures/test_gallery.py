@@ -4,7 +4,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
-from made_up_fit import MadeUpFit
+from made_up_fit import MadeUpFit, compared
 from matplotlib.text import Text
 
 import copulanet
@@ -12,11 +12,11 @@ from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.figures.networks import MAX_HUB_LABELS, draw_networks, place_nodes
 from copulanet.figures.style import save
 from copulanet.files import read_table
-from copulanet.network.comparison import compare
+from copulanet.network import survey
 
 
-def network_figure(fit, **options):
-    comparison = compare(fit, [0.3, 0.9], 0.3, 1, **options)
+def network_figure(fit):
+    comparison = compared(fit, [0.3, 0.9], 0.3, 1)
     nodes = place_nodes(comparison, fit.variables, seed=1)
     return draw_networks(comparison, nodes, fit.variables, "copula")
 
@@ -27,7 +27,8 @@ def text_of(figure):
 
 @pytest.mark.parametrize("missing", [0, 1])
 def test_two_variables_with_or_without_an_estimate(tmp_path, missing):
-    write_figures_and_tables(MadeUpFit("CC", missing=missing), tmp_path, [0.1], 0.7, 10, seed=1)
+    fit = MadeUpFit("CC", missing=missing)
+    write_figures_and_tables(fit, survey.survey_of(fit, thresholds=[0.1]), tmp_path, [0.1], 10, 1)
     assert len(list((tmp_path / "figures").iterdir())) == 14
     assert read_table(tmp_path / "tables/histograms.tsv")["pairs"].sum() == 3 * (1 - missing)
     assert read_table(tmp_path / "tables/hubs.tsv").empty
@@ -50,9 +51,10 @@ def test_names_are_plain_text_and_hubs_do_not_collide(tmp_path):
     assert not any(first.overlaps(second) for first, second in combinations(labels, 2))
 
 
-def test_a_thinned_network_says_so():
-    assert "strongest 5 of" in text_of(network_figure(MadeUpFit("C" * 10), max_edges=5))
+def test_a_thinned_network_says_so(monkeypatch):
     assert "strongest" not in text_of(network_figure(MadeUpFit("C" * 10)))
+    monkeypatch.setattr(survey, "MOST_DRAWN", 5)
+    assert "strongest 5 of" in text_of(network_figure(MadeUpFit("C" * 10)))
 
 
 def test_saving_is_reproducible_and_stamps_on_request(tmp_path):
@@ -72,5 +74,6 @@ def test_a_real_fit_with_no_layers_and_a_constant_column(tmp_path):
     random = np.random.default_rng(0)
     frame = pd.DataFrame(random.normal(size=(40, 1)) + random.normal(0, 0.2, (40, 3)))
     frame[3] = 1.0
-    write_figures_and_tables(copulanet.estimate(frame), tmp_path, [0.5], 0.7, 1, seed=1)
+    fit = copulanet.estimate(frame)
+    write_figures_and_tables(fit, survey.survey_of(fit, thresholds=[0.5]), tmp_path, [0.5], 1, 1)
     assert list(read_table(tmp_path / "tables/hubs.tsv")["degree"]) == [2, 2, 2]

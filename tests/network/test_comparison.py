@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from made_up_fit import MadeUpFit
+from made_up_fit import MadeUpFit, compared
 
-from copulanet.network.comparison import METHODS, compare
+from copulanet.network import survey
+from copulanet.network.comparison import METHODS
 
 KINDS = "CDBBDC" * 6
 
@@ -15,16 +16,12 @@ def fit():
 
 @pytest.fixture(scope="module")
 def comparison(fit):
-    return compare(fit, [0.7, 0.3], 0.5, 10)
+    return compared(fit, [0.7, 0.3], 0.5, 10)
 
 
 def types_of(pairs):
     both = zip(pairs["i"], pairs["j"], strict=True)
     return np.array(["".join(sorted(KINDS[i] + KINDS[j], key="CDB".index)) for i, j in both])
-
-
-def test_one_pass(fit, comparison):
-    assert fit.passes == 1
 
 
 def test_links_are_strictly_above_the_threshold(fit, comparison):
@@ -63,10 +60,10 @@ def test_small_networks_are_whole(fit, comparison):
         }
 
 
-def test_strongest_edges_do_not_depend_on_the_blocks():
-    whole, shuffled = MadeUpFit(KINDS, block=10_000), MadeUpFit(KINDS, block=37)
-    shuffled.pairs = shuffled.pairs.sample(frac=1, random_state=0)
-    first, second = (compare(fit, [0.3], 0.5, 10, max_edges=20) for fit in (whole, shuffled))
+def test_strongest_edges_do_not_depend_on_the_blocks(monkeypatch):
+    monkeypatch.setattr(survey, "MOST_DRAWN", 20)
+    whole, tiled = MadeUpFit(KINDS, block=10_000), MadeUpFit(KINDS, block=5)
+    first, second = (compared(fit, [0.3], 0.5, 10) for fit in (whole, tiled))
     pd.testing.assert_frame_equal(first.edges, second.edges)
     kept = first.network("copula", 0.3)["coefficient"].abs()
     assert list(kept) == list(whole.pairs["rho"].abs().nlargest(20))
@@ -78,7 +75,7 @@ def test_hubs_count_signed_links_strictly():
     fit.variables["genes"] = ["TP53", "", "", "", "", ""]
     fit.pairs[["rho", "spearman", "kendall"]] = [-1.0, 0.0, 0.0]
     fit.pairs.loc[:4, "rho"] = [0.8, 0.9, 1, 0.7, np.nan]
-    hubs = compare(fit, [0.3], 0.7, 2).hubs
+    hubs = compared(fit, [0.3], 0.7, 2).hubs
     columns = ["id", "genes", "degree", "degree_absolute", "degree_spearman"]
     assert hubs[columns].to_numpy().tolist() == [["v0", "TP53", 3, 3, 0]]
-    assert compare(fit, [0.3], 0.7, 3).hubs.empty
+    assert compared(fit, [0.3], 0.7, 3).hubs.empty

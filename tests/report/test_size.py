@@ -8,6 +8,7 @@ from report_page import rewrite_report
 import copulanet
 from copulanet.files import read_table, write_table
 from copulanet.network.edges import EdgeRule
+from copulanet.network.survey import survey_of
 from copulanet.report import core, network, selection
 from copulanet.store import pairs as pairs_module
 
@@ -33,7 +34,7 @@ def small_limits(monkeypatch):
 @pytest.mark.parametrize("side", [7, 1024])
 def test_the_strongest_pairs_are_kept(fit, small_limits, monkeypatch, side):
     monkeypatch.setattr(pairs_module, "BLOCK_SIDE", side)
-    chosen = selection.select_pairs(fit, RULE, np.arange(40) >= 30)
+    chosen = selection.select_pairs(fit, survey_of(fit), RULE, np.arange(40) >= 30)
     held = chosen.pairs.set_index(["source", "target"])
     edges = fit.edges(0.05, 0.3).sort_values("rho", key=abs, ascending=False)
     edges = edges.set_index(["source", "target"], drop=False).rename_axis([None, None])

@@ -1,6 +1,7 @@
 import resource
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -14,10 +15,12 @@ from copulanet import InputError
 from copulanet.dataset import Dataset
 from copulanet.store import pairs as pairs_module
 from copulanet.store import plan as plan_module
+from copulanet.store.gather import gather_parts
+from copulanet.store.parts import read_part, write_part
 from copulanet.store.plan import check_disk
 from copulanet.store.planning import make_plan
-from copulanet.store.result import gather
-from copulanet.store.tiles import compute_tiles, read_tiles, write_tiles
+from copulanet.store.summaries import Summaries
+from copulanet.store.tiles import compute_tile
 
 
 @pytest.fixture(scope="module")
@@ -34,20 +37,25 @@ def source(dataset, tmp_path):
     return tmp_path / "dataset.h5"
 
 
-def build(source, side, jobs=3):
-    plan = make_plan(source, "calibrated", side, jobs)
-    paths = [source.with_name(f"{job}.zip") for job in range(len(plan.jobs))]
+def build(source, side, jobs=3, **options):
+    plan = make_plan(source, "calibrated", side, jobs, **options)
+    paths = [source.with_name(f"{job}.h5") for job in range(len(plan.jobs))]
     for job, path in enumerate(paths):
-        write_tiles(source, plan, job, path, 2)
-    tiles = (tile for job, path in enumerate(paths) for tile in read_tiles(path, plan, job))
-    gather(source, plan, tiles, source.with_name("estimate.h5"))
+        write_part(source, plan, job, path, 2)
+    gather_parts(source, plan, paths, source.with_name("estimate.h5"))
     return plan
 
 
+def read_first(source, plan):
+    with h5py.File(source) as file:
+        return list(read_part(source.with_name("0.h5"), plan, 0, Summaries(file)))
+
+
+@pytest.mark.parametrize("linked_above", [1, 100])
 @pytest.mark.parametrize("side", [2, 7, 23, 24, 500])
-def test_no_pair_is_lost_between_tiles(dataset, source, side, monkeypatch):
+def test_no_pair_is_lost_between_tiles(dataset, source, side, linked_above, monkeypatch):
     monkeypatch.setattr(pairs_module, "BLOCK_SIDE", 10)
-    build(source, side)
+    build(source, side, linked_above=linked_above)
     stored, direct = copulanet.load(source.parent), copulanet.estimate(dataset)
     pd.testing.assert_frame_equal(stored.edges(), direct.edges(), atol=1e-12)
     for name in "rho", "kendall", "n", "reason":
@@ -74,35 +82,53 @@ def test_positions_hold_past_65536_variables(tmp_path):
     values[:, 65_990] = values[:, 65_540]
     Dataset.from_layers({"a": pd.DataFrame(values)}, {"a": "continuous"}).save(tmp_path / "d.h5")
     plan = make_plan(tmp_path / "d.h5", "calibrated")
-    tiles = sorted(tuple(tile) for job in plan.jobs for tile in job)
+    jobs = [plan.tiles(job) for job in range(len(plan.jobs))]
+    tiles = sorted(tile for job in jobs for tile in job)
     assert tiles == [(i, j) for i in range(65) for j in range(i, 65)]
-    assert len(plan.jobs) <= 64
-    sizes = [sum(0.5 if i == j else 1 for i, j in job if j < 64) for job in plan.jobs]
+    sizes = [sum(0.5 if i == j else 1 for i, j in job if j < 64) for job in jobs]
     assert max(sizes) < 1.2 * min(sizes)
-    job = next(number for number, own in enumerate(plan.jobs) if [64, 64] in own)
-    plan.jobs[job][:] = [[64, 64]]
-    ((_, _, tile),) = compute_tiles(tmp_path / "d.h5", plan, job, 2)
-
-    class OnlyTheLastTile:
-        ids = pd.RangeIndex(66_000)
-
-        def read(self, name, rows, columns):
-            return tile[name]
-
-    fit = copulanet.Fit(OnlyTheLastTile(), "calibrated", 1)
-    block = fit._block(plan.span(64), plan.span(64), ["rho"])
+    with h5py.File(tmp_path / "d.h5") as file:
+        tile = compute_tile(file, plan, 64, 64, Summaries(file), 2)
+    only_that_tile = SimpleNamespace(read=lambda *_: {"rho": tile["rho"]})
+    fit = copulanet.Fit(only_that_tile, "calibrated", 1)
+    block = pairs_module.read_block(fit, (plan.span(64), plan.span(64)), ["rho"], None)
     assert block["rho"][(block["i"] == 65_540) & (block["j"] == 65_990)] == [1]
+
+
+@pytest.mark.parametrize("linked_above", [1, 100])
+def test_storing_strong_pairs_alone_keeps_the_edges(dataset, source, linked_above):
+    build(source, 7, floor=0.3, linked_above=linked_above)
+    stored, direct = copulanet.load(source.parent), copulanet.estimate(dataset)
+    for limits in (0.05, 0.3), (None, 0.5, True):
+        found = stored.edges(*limits).set_index(["source", "target"]).sort_index()
+        expected = direct.edges(*limits).set_index(["source", "target"]).sort_index()
+        pd.testing.assert_frame_equal(found, expected, atol=1e-12)
+    for ask in stored.edges, lambda: stored.rho, lambda: stored.edges(min_abs_rho=0.2):
+        with pytest.raises(InputError, match=r"edges\(min_abs_rho=0.3\), or .* --store all"):
+            ask()
+
+
+def test_a_missing_part_is_not_read_as_missing_values(source):
+    build(source, 7, linked_above=1)
+    next(source.parent.glob("estimate.parts/*/1.h5")).unlink()
+    with pytest.raises(InputError, match=r"1\.h5 is missing. Keep estimate.parts beside"):
+        copulanet.load(source.parent).edges()
 
 
 @pytest.mark.parametrize(
     "damage",
-    [lambda b: b[:-5], lambda b: b[:900], lambda b: b[:400] + b"xx" + b[402:], lambda b: b""],
+    [
+        lambda b: b[:-5],
+        lambda b: b[:900],
+        lambda b: b.replace(np.float64(1).tobytes(), b"damaged!"),
+        lambda b: b"",
+    ],
 )
 def test_a_damaged_tile_is_named(source, damage):
-    plan, path = build(source, 12), source.with_name("0.zip")
+    plan, path = build(source, 12), source.with_name("0.h5")
     path.write_bytes(damage(path.read_bytes()))
-    with pytest.raises(InputError, match=r"0\.zip is truncated or damaged.*Delete that file"):
-        list(read_tiles(path, plan, 0))
+    with pytest.raises(InputError, match=r"0\.h5 is truncated or damaged.*Delete that file"):
+        read_first(source, plan)
 
 
 def test_tiles_of_other_data_or_settings_are_refused(dataset, source):
@@ -113,7 +139,7 @@ def test_tiles_of_other_data_or_settings_are_refused(dataset, source):
     Dataset(dataset.values, dataset.variables.assign(type="discrete")).save(source)
     for plan in *plans, make_plan(source, "calibrated", 12, 3):
         with pytest.raises(InputError, match="other data or settings"):
-            list(read_tiles(source.with_name("0.zip"), plan, 0))
+            read_first(source, plan)
 
 
 @pytest.mark.parametrize("room", [1000, 20_000, 45_000])
@@ -125,13 +151,13 @@ def test_a_full_disk_is_named_and_loses_nothing(source, room):
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
     try:
         with pytest.raises(InputError, match=r"estimate\.h5: the disk is full"):
-            gather(source, plan, read_tiles(source.with_name("0.zip"), plan, 0), result)
+            gather_parts(source, plan, [source.with_name("0.h5")], result)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert result.read_bytes() == before
     assert sorted(source.parent.iterdir()) == files
-    with pytest.raises(InputError, match="GB free"):
-        check_disk(source.parent, 10**18)
+    with pytest.raises(InputError, match=r"GB free.*--store edges"):
+        check_disk(source.parent, plan, 10**15)
 
 
 def test_results_that_cannot_be_opened(source):
@@ -140,21 +166,22 @@ def test_results_that_cannot_be_opened(source):
     build(source, 24)
     result = source.with_name("estimate.h5")
     with h5py.File(result, "r+") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(InputError, match=r"format version 2.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
         copulanet.load(result)
     result.write_bytes(result.read_bytes()[:-100])
     with pytest.raises(InputError, match="cannot be read"):
         copulanet.load(result)
 
 
-def test_r_reads_a_row(source):
+@pytest.mark.parametrize("linked_above", [1, 100])
+def test_r_reads_a_row(source, linked_above):
     if (
         not shutil.which("Rscript")
         or subprocess.run(["Rscript", "-e", "library(rhdf5)"], capture_output=True).returncode
     ):
         pytest.skip("R with rhdf5 is not installed")
-    build(source, 7)
+    build(source, 7, linked_above=linked_above)
     code = """ids <- rhdf5::h5read("estimate.h5", "variables/id")
         write(rhdf5::h5read("estimate.h5", "rho", index = list(NULL, match("a:X14", ids))), "")"""
     output = subprocess.check_output(["Rscript", "-e", code], cwd=source.parent, text=True)

@@ -47,7 +47,7 @@ def killed(tmp_path):
     ) as run:
         assert any("Finished" in line and "estimate_tiles" in line for line in run.stderr)
         os.killpg(run.pid, signal.SIGKILL)
-    (tile,) = tmp_path.glob("results/study/tiles/*/*.zip")
+    (tile,) = tmp_path.glob("results/study/tiles/*/*.h5")
     return tile, expected
 
 

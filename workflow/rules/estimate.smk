@@ -13,6 +13,7 @@ checkpoint plan:
         ENVIRONMENT
     params:
         margins=setting("margins"),
+        floor=lambda wildcards: floor_of(dataset_settings(config, wildcards.dataset)),
         method=method_digest(),
     script:
         "../scripts/plan.py"
@@ -23,7 +24,7 @@ rule estimate_tiles:
         dataset="results/{dataset}/dataset.h5",
         plan="results/{dataset}/plan.json",
     output:
-        tiles=temp("results/{dataset}/tiles/{fingerprint}/{job}.zip"),
+        tiles=temp("results/{dataset}/tiles/{fingerprint}/{job}.h5"),
     log:
         "logs/{dataset}/tiles/{fingerprint}-{job}.log",
     conda:

@@ -20,8 +20,28 @@ rule checks:
         "../scripts/step.py"
 
 
+rule survey:
+    input:
+        estimate="results/{dataset}/estimate.h5",
+    output:
+        counts=temp(r"results/{dataset}/surveys/{job}-of-{jobs,\d+}.npz"),
+        edges=temp(r"results/{dataset}/surveys/{job}-of-{jobs,\d+}.parquet"),
+    log:
+        "logs/{dataset}/survey/{job}-of-{jobs}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "survey"),
+        runtime=from_plan(runtime_minutes, "survey"),
+    params:
+        settings=settings_of("edges"),
+    script:
+        "../scripts/survey.py"
+
+
 rule edges:
     input:
+        unpack(surveys),
         unpack(needs("edges")),
     output:
         writes("edges"),

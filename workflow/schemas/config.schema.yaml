@@ -4,6 +4,10 @@ type: object
 additionalProperties: false
 properties:
   seed: {description: Seeds all that is random., type: integer, minimum: 0, default: 2025}
+  store:
+    description: edges stores only the pairs that can become edges, in a fraction of the disk.
+    enum: [all, edges]
+    default: all
   edges:
     type: object
     additionalProperties: false
@@ -52,6 +56,8 @@ properties:
         minimum: 2
         maximum: 4096
       max_jobs: {description: The most jobs that share the tiles., type: integer, minimum: 1, default: 64}
+      linked_above: {description: 'Above this many variables, results stay in parts, and many jobs walk
+          them.', type: integer, minimum: 1, default: 25000}
   paper:
     type: object
     additionalProperties: false

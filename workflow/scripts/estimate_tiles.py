@@ -1,9 +1,9 @@
 from copulanet.job import job
+from copulanet.store.parts import write_part
 from copulanet.store.plan import Plan
-from copulanet.store.tiles import write_tiles
 
 with job(snakemake.log[0], snakemake.threads):
-    write_tiles(
+    write_part(
         snakemake.input.dataset,
         Plan.load(snakemake.input.plan),
         int(snakemake.wildcards.job),

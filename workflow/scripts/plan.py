@@ -12,11 +12,16 @@ with job(snakemake.log[0]):
     # No params: how the work is cut up is no reason to redo a finished estimate.
     tiles = snakemake.config["tiles"]
     plan = make_plan(
-        snakemake.input.dataset, snakemake.params.margins, tiles["size"], tiles["max_jobs"]
+        snakemake.input.dataset,
+        snakemake.params.margins,
+        tiles["size"],
+        tiles["max_jobs"],
+        snakemake.params.floor,
+        tiles["linked_above"],
     )
     wanted_steps(dataset_settings(snakemake.config, snakemake.wildcards.dataset), plan.variables)
     for unfinished in folder.glob("tiles/*"):
         if unfinished.name != plan.fingerprint:
             shutil.rmtree(unfinished)
-    check_disk(folder, plan.tile_bytes + plan.result_bytes)
+    check_disk(folder, plan, copies=1 if plan.linked else 2)
     plan.save(snakemake.output.plan)

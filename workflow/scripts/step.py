@@ -7,4 +7,7 @@ from copulanet.job import job
 with job(snakemake.log[0], snakemake.threads):
     estimate = Path(snakemake.input.estimate)
     fit = load_with_genes(estimate, snakemake.input.genes, snakemake.threads)
-    STEPS[snakemake.params.step].run(fit, estimate.parent, snakemake.params.settings)
+    shared = {
+        name: files for name, files in snakemake.input.items() if name in ("surveys", "tables")
+    }
+    STEPS[snakemake.params.step].run(fit, estimate.parent, snakemake.params.settings, **shared)

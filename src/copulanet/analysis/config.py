@@ -117,7 +117,9 @@ def dataset_settings(config: dict[str, Any], dataset: str) -> dict[str, Any]:
     adjusted = settings.get("adjust_for") or settings.get("hidden_factors")
     if adjusted and settings["margins"] != "calibrated":
         settings |= {"asked_margins": settings["margins"], "margins": "calibrated"}
-    return settings | {own.name: place_of(own, config)[own.name] for own in ANALYSIS}
+    settings |= {own.name: place_of(own, config)[own.name] for own in ANALYSIS}
+    # The paper's claims are about all pairs.
+    return settings | ({"store": "all"} if dataset == "paper" else {})
 
 
 def checked_settings(given: Mapping[str, Any], door: Door) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from copulanet.analysis.steps import ESTIMATE, STEPS
+from copulanet.files import link
 from copulanet.store.plan import Plan
 
 KEPT = ".earlier"
@@ -24,12 +25,7 @@ def keep(folder: Path) -> None:
     for name in _RESULTS:
         file, kept = folder / name, folder / KEPT / name
         if file.is_file():
-            kept.parent.mkdir(parents=True, exist_ok=True)
-            kept.unlink(missing_ok=True)
-            try:
-                kept.hardlink_to(file)
-            except OSError:
-                shutil.copy2(file, kept)
+            link(file, kept)
 
 
 def is_new(folder: Path, name: str) -> bool:
@@ -43,7 +39,9 @@ def settle(folder: Path, settings: Mapping[str, Any]) -> None:
     variables = 0
     with suppress(OSError, ValueError, TypeError):
         variables = Plan.load(folder / "plan.json").variables
-    wanted = (step for step in STEPS.values() if step.is_on(settings) and step.takes(variables))
+    wanted = (
+        step for step in STEPS.values() if step.is_on(settings) and step.takes(variables, settings)
+    )
     current = {ESTIMATE, *(name for step in wanted for name in step.writes)}
     changed = any(is_new(folder, name) for name in _RESULTS)
     for name in _RESULTS:

@@ -1,13 +1,13 @@
 """The function of each step in `steps.py`: from a fit and its settings to files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from copulanet.analysis.meaning import write_scores
-from copulanet.analysis.steps import SUMMARY
+from copulanet.analysis.steps import SUMMARY, SURVEY
 from copulanet.analysis.summary import summarise
 from copulanet.figures.gallery import write_figures_and_tables
 from copulanet.figures.samples import draw_samples
@@ -16,13 +16,14 @@ from copulanet.figures.support import draw_support
 from copulanet.files import read_table, write_json, write_table, write_text
 from copulanet.network.direct import direct_links
 from copulanet.network.drivers import check_layers
-from copulanet.network.edge_files import write_edges
-from copulanet.network.edges import EdgeRule, count_discoveries
+from copulanet.network.edge_files import join_edges, write_all_edges, write_best_edges
+from copulanet.network.edges import EdgeRule
 from copulanet.network.fit import Fit
 from copulanet.network.graphml import write_graphml
-from copulanet.network.modules import find_modules
+from copulanet.network.modules import modules_of
 from copulanet.network.nearest import nearest_correlation
 from copulanet.network.support import support_table
+from copulanet.network.survey import COEFFICIENTS, Survey
 from copulanet.report import write_report
 from copulanet.report.advice import advice, causes
 
@@ -44,21 +45,35 @@ def write_checks(fit: Fit, folder: Path, settings: Settings) -> None:
     save(figure, folder / "figures/samples", dataset.synthetic, dataset.adjusted_for)
 
 
-def write_evidence(fit: Fit, folder: Path, settings: Settings) -> None:
-    rule = EdgeRule(settings["max_q"], settings["min_abs_rho"], settings["pooled"])
-    discoveries = count_discoveries(fit, rule.pooled)
+def write_evidence(
+    fit: Fit,
+    folder: Path,
+    settings: Settings,
+    surveys: Sequence[str] = (),
+    tables: Sequence[str] = (),
+) -> None:
+    """For a large result, many jobs have each written one of the `surveys` and of the `tables`."""
+    if surveys:
+        survey = Survey.load(*surveys, max_rows=settings["max_rows"])
+        join_edges(tables, folder / "edges.parquet")
+    else:
+        survey = write_all_edges(fit, settings, folder / "edges.parquet")
+    survey.save(folder / SURVEY, COEFFICIENTS)
     write_table(fit.variables, folder / "variables.tsv", index=True)
     dropped = pd.DataFrame(fit.dataset.dropped, columns=["kind", "id", "reason"])
     write_table(dropped, folder / "tables/dropped.tsv")
-    write_edges(fit, rule, discoveries, settings["max_rows"], folder)
-    support = support_table(fit, discoveries, settings["thresholds"], settings["max_q"])
+    write_best_edges(fit, survey, settings, folder)
+    layers = list(fit.variables["layer"].unique())
+    support = support_table(survey, layers, settings["thresholds"], settings["max_q"])
     write_table(support, folder / "tables/support.tsv")
     figure = draw_support(support)
     save(figure, folder / "figures/support", fit.dataset.synthetic, fit.dataset.adjusted_for)
 
 
 def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
-    found = find_modules(fit, **settings)
+    rule = EdgeRule(settings["max_q"], settings["min_abs_rho"], settings["pooled"])
+    degrees = Survey.load(folder / SURVEY).counts
+    found = modules_of(fit, degrees, rule, settings["resolution"], settings["seed"])
     write_table(found.variables, folder / "modules.tsv", index=True)
     write_scores(found.scores, folder)
     write_table(found.summary, folder / "tables/module_summary.tsv")
@@ -71,7 +86,14 @@ def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
 
 
 def write_figures(fit: Fit, folder: Path, settings: Settings) -> None:
-    write_figures_and_tables(fit, folder, **settings)
+    write_figures_and_tables(
+        fit,
+        Survey.load(folder / SURVEY),
+        folder,
+        settings["thresholds"],
+        settings["hub_degree"],
+        settings["seed"],
+    )
 
 
 def write_square_tables(fit: Fit, folder: Path, settings: Settings) -> None:

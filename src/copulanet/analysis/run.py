@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,10 +23,11 @@ from copulanet.read.frame import adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.tables import named_layers, read_dataset
 from copulanet.read.types import Types
+from copulanet.store.gather import gather
 from copulanet.store.margins import save_dataset
-from copulanet.store.plan import Plan, check_disk
+from copulanet.store.plan import Plan, check_disk, floor_of
 from copulanet.store.planning import make_plan
-from copulanet.store.result import gather
+from copulanet.store.summaries import Summaries
 from copulanet.store.tiles import Tile, compute_tiles
 
 
@@ -114,19 +116,19 @@ def _estimate(
 ) -> Fit:
     source = folder / "dataset.h5"
     save_dataset(dataset, source, threads)
-    plan = make_plan(source, settings["margins"], max_jobs=1)
-    check_disk(folder, plan.result_bytes)
-    gather(source, plan, _with_progress(source, plan, threads), folder / ESTIMATE)
+    plan = make_plan(source, settings["margins"], max_jobs=1, floor=floor_of(settings))
+    check_disk(folder, plan, copies=1)
+    gather(source, plan, partial(_with_progress, source, plan, threads), folder / ESTIMATE)
     source.unlink()
     return load(folder, threads)
 
 
 def _with_progress(
-    source: Path, plan: Plan, threads: int | None
+    source: Path, plan: Plan, threads: int | None, summaries: Summaries
 ) -> Iterator[tuple[int, int, Tile]]:
     pairs = plan.variables * (plan.variables - 1) // 2
     with tqdm(desc="Estimating", total=pairs, unit=" pairs", unit_scale=True, delay=2) as bar:
-        for row, column, tile in compute_tiles(source, plan, 0, threads):
+        for row, column, tile in compute_tiles(source, plan, 0, summaries, threads):
             yield row, column, tile
-            height, width = tile["rho"].shape
+            height, width = (span.stop - span.start for span in map(plan.span, (row, column)))
             bar.update(height * (width - 1) // 2 if row == column else height * width)

@@ -133,6 +133,8 @@ MODEL = (
 # Keys that hold for every dataset.
 ANALYSIS = (
     Setting("seed", whole(0), 2025, "Seeds all that is random.", "N"),
+    Setting("store", one_of("all", "edges"), "all",
+            "edges stores only the pairs that can become edges, in a fraction of the disk."),
     Setting("edges.max_q", FRACTION, 0.05, "An edge's largest q-value.", "Q"),
     Setting("edges.min_abs_rho", FRACTION, 0.3, "An edge's least |rho|.", "RHO"),
     Setting("edges.pooled", SWITCH, False,
@@ -168,6 +170,8 @@ WORKFLOW = (
     Setting("tiles.size", {"type": ["integer", "null"], "minimum": 2, "maximum": 4096}, None,
             "Variables along a tile's side; null sizes it from the data."),
     Setting("tiles.max_jobs", COUNT, 64, "The most jobs that share the tiles."),
+    Setting("tiles.linked_above", COUNT, 25_000,
+            "Above this many variables, results stay in parts, and many jobs walk them."),
     Setting("paper.url", TEXT, _PUBLISHED_TABLE, "Where the authors' table is."),
     Setting("paper.sha256", matching("^[0-9a-f]{64}$"),
             "bc15816d8ee568076fab692fc975cccb7be8ea08aeba129de9927afa910ffe24", "Its checksum."),

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from copulanet.errors import InputError
 from copulanet.limits import (
     MOST_FOR_DIRECT_LINKS,
     MOST_FOR_NEAREST,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 ESTIMATE = "estimate.h5"
 SUMMARY = "summary.txt"
+SURVEY = "survey.npz"
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Step:
     it. It reads the files of those steps in `needs` that are wanted. A step with a `switch` runs
     when that setting is on, and too many variables are then an error; without one it is skipped.
     `reads` are those of its settings that name files of the user's.
+    The same holds for one that reads `all_pairs`, where only strong pairs are stored.
     """
 
     name: str
@@ -42,6 +45,7 @@ class Step:
     switch: str | None = None
     most_variables: int | None = None
     reads: tuple[str, ...] = ()
+    all_pairs: bool = False
 
     def own_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         names = settings if self.settings is None else self.settings
@@ -50,11 +54,15 @@ class Step:
     def is_on(self, settings: Mapping[str, Any]) -> bool:
         return self.switch is None or bool(settings[self.switch])
 
-    def takes(self, variables: int) -> bool:
+    def takes(self, variables: int, settings: Mapping[str, Any]) -> bool:
+        if self.all_pairs and settings["store"] != "all":
+            return False
         return self.most_variables is None or variables <= self.most_variables
 
-    def run(self, fit: "Fit", folder: Path, settings: Mapping[str, Any]) -> None:
-        pkgutil.resolve_name(f"copulanet.{self.function}")(fit, folder, self.own_settings(settings))
+    def run(self, fit: "Fit", folder: Path, settings: Mapping[str, Any], **more: Any) -> None:
+        pkgutil.resolve_name(f"copulanet.{self.function}")(
+            fit, folder, self.own_settings(settings), **more
+        )
 
 
 def _figures(*names: str) -> list[str]:
@@ -80,11 +88,11 @@ _STEPS = (
         "Edges",
         "analysis.outputs:write_evidence",
         (
-            *("variables.tsv", "edges.tsv", "edges.parquet", "edges.json"),
+            *("variables.tsv", "edges.tsv", "edges.parquet", "edges.json", SURVEY),
             *_tables("dropped", "support"),
             *_figures("support"),
         ),
-        settings=(*_EDGE_RULE, "max_rows", "thresholds"),
+        settings=(*_EDGE_RULE, "max_rows", "thresholds", "hub_threshold"),
     ),
     Step(
         "modules",
@@ -117,6 +125,7 @@ _STEPS = (
             *_figures(*_COMPARISONS, "network_copula", "network_spearman", "network_kendall"),
             *_tables(*_COMPARISONS, "network_sizes", "network_edges", "network_nodes", "hubs"),
         ),
+        needs=("edges",),
         settings=("thresholds", "hub_threshold", "hub_degree", "seed"),
     ),
     Step(
@@ -125,6 +134,7 @@ _STEPS = (
         "analysis.outputs:write_square_tables",
         ("copula.tsv", "spearman.tsv", "kendall.tsv"),
         most_variables=MOST_IN_SQUARE_TABLES,
+        all_pairs=True,
     ),
     Step(
         "nearest_correlation",
@@ -133,6 +143,7 @@ _STEPS = (
         ("nearest_correlation.tsv", "nearest_correlation.json"),
         switch="nearest_correlation",
         most_variables=MOST_FOR_NEAREST,
+        all_pairs=True,
     ),
     Step(
         "direct_links",
@@ -142,6 +153,7 @@ _STEPS = (
         settings=("max_q", "pooled", "ebic_gamma"),
         switch="direct_links",
         most_variables=MOST_FOR_DIRECT_LINKS,
+        all_pairs=True,
     ),
     Step(
         "html_report",
@@ -164,7 +176,11 @@ def wanted_steps(settings: Mapping[str, Any], variables: int) -> list[Step]:
     for step in steps:
         if step.switch and step.most_variables:
             check_variables(step.title, variables, step.most_variables)
-    return [step for step in steps if step.takes(variables)]
+        if step.switch and not step.takes(variables, settings):
+            raise InputError(
+                f"{step.title}: every pair is needed. Use --store all (config key `store`)."
+            )
+    return [step for step in steps if step.takes(variables, settings)]
 
 
 def closing_words(folder: Path) -> str:

@@ -1,7 +1,7 @@
 """Benjamini–Hochberg q-values from a tally of p-values, which needs no list of all pairs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -41,42 +41,46 @@ def join_small_families(groups: np.ndarray) -> np.ndarray:
     return family
 
 
-def _merge(tallies: list[Tally]) -> Tally:
+def merge_tallies(tallies: list[Tally]) -> Tally:
+    if len(tallies) == 1:
+        return tallies[0][0].astype(float), tallies[0][1]
     values, positions = np.unique(np.concatenate([own for own, _ in tallies]), return_inverse=True)
-    return values, np.bincount(positions, np.concatenate([counts for _, counts in tallies]))
+    counts = np.bincount(positions, np.concatenate([counts for _, counts in tallies]))
+    return values.astype(float), counts
 
 
 class Discoveries:
     """Corrects within each pair of groups. `groups` gives each variable's, as a number from 0."""
 
-    def __init__(self, groups: np.ndarray, blocks: Iterable[dict[str, np.ndarray]]) -> None:
-        self._groups = groups if groups.max() < MOST_GROUPS else 0 * groups
+    def __init__(self, groups: np.ndarray, by_family: dict[int, Tally], pooled: bool) -> None:
+        """`by_family` tallies the p-values, by the number from `families_of`."""
+        self._groups = 0 * groups if pooled else groups
         self._family = join_small_families(self._groups)
         tallies: dict[int, list[Tally]] = defaultdict(list)
-        for block in blocks:
-            for family, members in self._families(block):
-                own = tallies[family]
-                own.append(np.unique(block["log10_p"][members], return_counts=True))
-                if sum(len(values) for values, _ in own) > 3 * len(own[0][0]):
-                    own[:] = [_merge(own)]
+        for family, tally in by_family.items():
+            tallies[0 if pooled else int(self._family[family])].append(tally)
         self._tables = {}
         for family, own in tallies.items():
-            values, counts = _merge(own)
+            values, counts = merge_tallies(own)
             adjusted = values + np.log10(counts.sum() / np.cumsum(counts))
-            self._tables[family] = values, np.minimum.accumulate(adjusted[::-1])[::-1]
+            self._tables[family] = values, from_log10(np.minimum.accumulate(adjusted[::-1])[::-1])
 
     def q_values(self, block: dict[str, np.ndarray]) -> np.ndarray:
-        exponent = np.full(len(block["i"]), np.nan)
+        q = np.full(len(block["i"]), np.nan)
         for family, members in self._families(block):
             values, adjusted = self._tables[family]
-            exponent[members] = adjusted[np.searchsorted(values, block["log10_p"][members])]
-        return from_log10(exponent)
+            # In rising order, the search stays in the CPU's cache.
+            rising = np.flatnonzero(members)[np.argsort(block["log10_p"][members])]
+            # A pair that is estimated anew may differ from its tallied value in the last digits.
+            place = np.searchsorted(values, block["log10_p"][rising] * (1 + 1e-11) - 1e-14)
+            q[rising] = adjusted[np.minimum(place, len(values) - 1)]
+        return q
 
     def _families(self, block: dict[str, np.ndarray]) -> Iterator[tuple[int, np.ndarray]]:
         """Each family of tests in the block, with a mask of its pairs that have a p-value."""
         tested = ~np.isnan(block["log10_p"])
         if not self._groups.any():
-            yield 0, tested
+            yield from [(0, tested)] if tested.any() else []
             return
         families = self._family[families_of(block, self._groups)]
         for family in np.flatnonzero(np.bincount(families[tested])):

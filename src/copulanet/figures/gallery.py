@@ -11,6 +11,7 @@ from copulanet.figures.scatter import draw_scatter
 from copulanet.figures.style import save
 from copulanet.files import PathLike, write_table
 from copulanet.network.comparison import METHODS, RANK_METHODS, compare
+from copulanet.network.survey import Survey
 
 if TYPE_CHECKING:
     from copulanet.network.fit import Fit
@@ -18,14 +19,14 @@ if TYPE_CHECKING:
 
 def write_figures_and_tables(
     fit: "Fit",
+    survey: Survey,
     folder: PathLike,
     thresholds: Sequence[float],
-    hub_threshold: float,
     hub_degree: int,
     seed: int,
 ) -> None:
     """Fill `figures/` and `tables/` in a dataset's folder of results."""
-    comparison = compare(fit, thresholds, hub_threshold, hub_degree)
+    comparison = compare(fit, survey, thresholds, hub_degree)
     variables = fit.variables
     nodes = place_nodes(comparison, variables, seed)
     tables = {

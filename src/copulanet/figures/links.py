@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from copulanet.figures import style
-from copulanet.network.comparison import METHODS, TYPE_PAIRS
+from copulanet.network.comparison import METHODS
+from copulanet.store.histograms import TYPE_PAIRS
 
 
 @style.journal_style()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from scipy.optimize import linear_sum_assignment
@@ -15,6 +16,8 @@ from copulanet.figures.layout import lay_out
 from copulanet.network.comparison import Comparison
 
 MAX_HUB_LABELS = 8
+# More links are a picture in the PDF too, which is quicker to write and to open.
+MOST_VECTOR_LINKS = 3000
 MAX_LABEL_LENGTH = 20
 NODE_DIAMETER = 0.85  # The layout keeps centres 1 apart.
 LEAST_EXTENT = 30.0  # Keeps the nodes of a tiny network from filling the panel.
@@ -105,10 +108,11 @@ def _draw_network(
     axes.add_collection(
         LineCollection(
             list(ends),
-            colors=np.where(edges["coefficient"] > 0, POSITIVE, NEGATIVE).tolist(),
+            colors=to_rgba_array([NEGATIVE, POSITIVE])[(edges["coefficient"] > 0).to_numpy(int)],
             linewidths=np.clip(1 / np.sqrt(crowd), 0.2, 0.7),
             alpha=np.clip(3 / crowd**0.7, 0.15, 1).round(2),
             zorder=1,
+            rasterized=len(ends) > MOST_VECTOR_LINKS,
         )
     )
     is_hub = nodes.index.isin(list(hubs))

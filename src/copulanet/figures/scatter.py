@@ -6,7 +6,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from copulanet.figures import style
-from copulanet.network.comparison import GROUPS
+from copulanet.store.histograms import GROUPS
 
 _TITLES = {
     "CC": "CC: neither binary",

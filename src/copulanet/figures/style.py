@@ -125,3 +125,5 @@ def save(
             # A letter that the font lacks is drawn as a box; the tables have the name in full.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             figure.savefig(scratch, format=suffix, dpi=DPI, metadata=metadata)
+        # Laying out takes as long as drawing, and once is enough.
+        figure.set_layout_engine(None)

@@ -2,34 +2,70 @@
 
 import json
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from copulanet.estimator.discoveries import Discoveries
-from copulanet.files import atomic, write_json, write_table
-from copulanet.network.edges import EdgeRule, edge_tables
-from copulanet.network.fit import Fit
+from copulanet.files import PathLike, atomic, write_json, write_table
+from copulanet.network.edges import describe_pairs, edge_columns
+from copulanet.network.survey import Survey, walk
+from copulanet.store.pairs import Block, Pairs
 
 logger = logging.getLogger(__name__)
+_ENDS = ["source", "target"]
 
 
-def write_edges(
-    fit: Fit, rule: EdgeRule, discoveries: Discoveries, max_rows: int, folder: Path
-) -> None:
-    """Write edges.parquet, edges.tsv and edges.json, in bounded memory."""
-    tables = (table.drop(columns="reason") for table in edge_tables(fit, rule, discoveries))
-    adjusted_for = fit.dataset.adjusted_for
-    metadata = {"adjusted_for": json.dumps(adjusted_for)}
-    best, count = _stream(tables, folder / "edges.parquet", max_rows, metadata)
-    summary = {**vars(rule), "edges": count, "edges_in_tsv": len(best)}
-    if count > len(best):
+def _as_table(fit: Pairs, ids: pa.Array, block: Block) -> pa.Table:
+    ends = (pa.DictionaryArray.from_arrays(block[end].astype("i4"), ids) for end in "ij")
+    columns = {name: pa.array(own) for name, own in edge_columns(fit, block).items()}
+    return pa.table(
+        {name: end.cast(pa.string()) for name, end in zip(_ENDS, ends, strict=True)} | columns
+    )
+
+
+def _write_tables(tables: Iterable[pa.Table], metadata: Mapping[Any, Any], path: PathLike) -> None:
+    tables = iter(tables)
+    first = next(tables).replace_schema_metadata(metadata)
+    # Measured numbers hardly compress, and trying takes most of the time.
+    plain = {field.name: "none" if field.type == "double" else "snappy" for field in first.schema}
+    repeating = [name for name, codec in plain.items() if name in _ENDS]
+    options = {"use_dictionary": repeating, "compression": plain, "write_statistics": False}
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, first.schema, **options) as writer:
+        writer.write_table(first)
+        for table in tables:
+            writer.write_table(table)
+
+
+def write_all_edges(
+    fit: Pairs, settings: Mapping[str, Any], path: PathLike, share: slice = slice(None)
+) -> Survey:
+    """Write the edges in a share of the tiles, in bounded memory; return what else is there."""
+    survey, ids = Survey(settings["max_rows"]), fit.dataset.variables.index
+    describe = partial(_as_table, fit, pa.array([str(own) for own in ids]))
+    metadata = {"adjusted_for": json.dumps(fit.dataset.adjusted_for)}
+    _write_tables(walk(fit, settings, survey, describe, share), metadata, path)
+    return survey
+
+
+def join_edges(parts: Sequence[PathLike], path: PathLike) -> None:
+    files = [pq.ParquetFile(part) for part in parts]
+    tables = (file.read_row_group(k) for file in files for k in range(file.num_row_groups))
+    _write_tables(tables, files[0].schema_arrow.metadata, path)
+
+
+def write_best_edges(fit: Pairs, survey: Survey, settings: Mapping[str, Any], folder: Path) -> None:
+    """edges.tsv and edges.json."""
+    best = describe_pairs(fit, survey.best("edges")).drop(columns="reason")
+    summary = {name: settings[name] for name in ("max_q", "min_abs_rho", "pooled")}
+    summary |= {"edges": int(survey.counts["degree"].sum()) // 2, "edges_in_tsv": len(best)}
+    if summary["edges"] > len(best):
         logger.warning("%s", cap_notice(summary))
     write_table(best, folder / "edges.tsv")
-    write_json(summary | {"adjusted_for": adjusted_for}, folder / "edges.json")
+    write_json(summary | {"adjusted_for": fit.dataset.adjusted_for}, folder / "edges.json")
 
 
 def cap_notice(summary: dict[str, object]) -> str:
@@ -37,33 +73,3 @@ def cap_notice(summary: dict[str, object]) -> str:
         f"edges.tsv and network.graphml hold the {summary['edges_in_tsv']:,} best supported of "
         f"{summary['edges']:,} edges. edges.parquet holds them all."
     )
-
-
-def _best(tables: list[pd.DataFrame], rows: int) -> pd.DataFrame:
-    table = pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
-    return table.sort_values("log10_p", kind="stable").head(rows)
-
-
-def _stream(
-    tables: Iterable[pd.DataFrame], path: Path, rows: int, metadata: dict[str, str]
-) -> tuple[pd.DataFrame, int]:
-    """Write every table to Parquet; return the best rows, and how many there were."""
-    tables = iter(tables)
-    kept = [next(tables)]
-    first = kept[0].astype({"source": "string", "target": "string"})
-    schema = pa.Schema.from_pandas(first, preserve_index=False).with_metadata(metadata)
-    count, worst = len(first), 1.0
-    names = ["source", "target"]
-    with (
-        atomic(path) as scratch,
-        pq.ParquetWriter(scratch, schema, use_dictionary=names) as writer,
-    ):
-        writer.write_table(pa.Table.from_pandas(first, schema, preserve_index=False))
-        for table in tables:
-            writer.write_table(pa.Table.from_pandas(table, schema, preserve_index=False))
-            count += len(table)
-            kept.append(table[table["log10_p"] < worst])
-            if sum(map(len, kept)) > 2 * rows:
-                kept = [_best(kept, rows)]
-                worst = kept[0]["log10_p"].iloc[-1]
-    return _best(kept, rows), count

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,19 @@ from copulanet.estimator.intervals import intervals
 from copulanet.estimator.kernels.pairs import BOUNDARY
 from copulanet.estimator.pairwise import REASON_OF_STATUS
 from copulanet.estimator.ranks import Ranked
-from copulanet.store.pairs import Pairs, columns_of
+from copulanet.store.pairs import (
+    Block,
+    Pairs,
+    check_floor,
+    columns_of,
+    places_of,
+    read_block,
+    summary_of,
+)
+from copulanet.store.tally import PValues
 
-Block = dict[str, np.ndarray]
+# The most values of the data that are ranked and placed at once.
+MOST_VALUES = 2**21
 DETAILS = ("n", "status", "spearman", "kendall")
 
 
@@ -33,19 +44,26 @@ class EdgeRule:
 
 
 def count_discoveries(fit: Pairs, pooled: bool) -> Discoveries:
-    layers = pd.factorize(fit.variables["layer"])[0]
-    return Discoveries(0 * layers if pooled else layers, fit.blocks("log10_p"))
+    p_values = summary_of(fit, PValues)
+    return Discoveries(p_values.layers, p_values.tallies(), pooled)
+
+
+def selected(block: Block, rule: EdgeRule, discoveries: Discoveries) -> Block:
+    """The pairs that pass the rule, with their `q_value`."""
+    if rule.min_abs_rho is not None:
+        block = subset(block, np.abs(block["rho"]) >= rule.min_abs_rho)
+    block["q_value"] = discoveries.q_values(block)
+    return block if rule.max_q is None else subset(block, block["q_value"] <= rule.max_q)
 
 
 def selected_blocks(
     fit: Pairs, rule: EdgeRule, discoveries: Discoveries, *names: str
 ) -> Iterator[Block]:
-    """The pairs that pass the rule: i, j, rho, log10_p, q_value and `names`."""
-    for block in fit.blocks("rho", "log10_p", *names):
-        if rule.min_abs_rho is not None:
-            block = subset(block, np.abs(block["rho"]) >= rule.min_abs_rho)
-        block["q_value"] = discoveries.q_values(block)
-        yield block if rule.max_q is None else subset(block, block["q_value"] <= rule.max_q)
+    """From all tiles: i, j, rho, log10_p, q_value and `names`."""
+    check_floor(fit, rule.min_abs_rho)
+    for place in places_of(fit):
+        block = read_block(fit, place, ["rho", "log10_p", *names], rule.min_abs_rho)
+        yield selected(block, rule, discoveries)
 
 
 def subset(block: Block, kept: np.ndarray) -> Block:
@@ -60,33 +78,46 @@ def edge_tables(fit: Pairs, rule: EdgeRule, discoveries: Discoveries) -> Iterato
 
 
 def describe_pairs(fit: Pairs, block: Block) -> pd.DataFrame:
-    """A row for each pair of a selected block with `DETAILS`. Intervals are computed only here."""
+    """A row for each pair of a selected block with `DETAILS`."""
     ids = fit.dataset.variables.index
-    present = np.bincount(np.concatenate([block["i"], block["j"]]), minlength=len(ids)) > 0
-    position = np.cumsum(present) - 1
-    columns = columns_of(fit, present)
+    ends = {"source": ids[block["i"]], "target": ids[block["j"]]}
+    reason = pd.Index(REASON_OF_STATUS)[block["status"]]
+    return pd.DataFrame({**ends, **edge_columns(fit, block), "reason": reason})
+
+
+def edge_columns(fit: Pairs, block: Block) -> dict[str, Any]:
+    found = from_the_data(fit, block)
+    return {
+        "rho": block["rho"],
+        "n": block["n"],
+        "boundary": block["status"] == BOUNDARY,
+        "p_value": from_log10(block["log10_p"]),
+        "q_value": block["q_value"],
+        **{name: found.pop(name) for name in ("ci_low", "ci_high")},
+        **{name: block[name] for name in ("log10_p", "spearman", "kendall")},
+        **{name: pd.arrays.IntegerArray(counts, counts < 0) for name, counts in found.items()},
+    }
+
+
+def from_the_data(fit: Pairs, block: Block) -> Block:
+    """Intervals and carriers, which are computed only for the pairs that are shown."""
+    samples, d = fit.dataset.values.shape
+    present = np.bincount(np.concatenate([block["i"], block["j"]]), minlength=d) > 0
+    if np.count_nonzero(present) > max(2, MOST_VALUES // samples):
+        # Halved along the end that ranges more widely, which parts the variables best.
+        end = max(block["i"], block["j"], key=np.ptp)
+        lower = end <= (end.min() + end.max()) // 2
+        halves = [from_the_data(fit, subset(block, own)) for own in (lower, ~lower)]
+        back = np.argsort(np.argsort(~lower, kind="stable"))
+        return {name: np.concatenate([own[name] for own in halves])[back] for name in halves[0]}
+    position, columns = np.cumsum(present) - 1, columns_of(fit, present)
     first, second = position[block["i"]], position[block["j"]]
-    ends = intervals(columns, first, second, block["rho"], fit.threads)
-    return pd.DataFrame(
-        {
-            "source": ids[block["i"]],
-            "target": ids[block["j"]],
-            "rho": block["rho"],
-            "n": block["n"],
-            "boundary": block["status"] == BOUNDARY,
-            "p_value": from_log10(block["log10_p"]),
-            "q_value": block["q_value"],
-            "ci_low": ends[:, 0],
-            "ci_high": ends[:, 1],
-            **{name: block[name] for name in ("log10_p", "spearman", "kendall")},
-            **_carriers(columns.ranked, first, second),
-            "reason": pd.Index(REASON_OF_STATUS)[block["status"]],
-        }
-    )
+    low, high = intervals(columns, first, second, block["rho"], fit.threads).T
+    return {"ci_low": low, "ci_high": high, **_carriers(columns.ranked, first, second)}
 
 
-def _carriers(ranked: Ranked, first: np.ndarray, second: np.ndarray) -> dict[str, object]:
-    """For binary variables, the pair's samples that have the higher value; otherwise missing."""
+def _carriers(ranked: Ranked, first: np.ndarray, second: np.ndarray) -> Block:
+    """For binary variables, the pair's samples that have the higher value; otherwise -1."""
     binary = ranked.levels == 2
     carries, observed = (
         np.packbits(mask, axis=1) for mask in (ranked.codes == 1, ranked.codes >= 0)
@@ -97,9 +128,9 @@ def _carriers(ranked: Ranked, first: np.ndarray, second: np.ndarray) -> dict[str
         ("target_carriers", observed, carries, binary[second]),
         ("shared_carriers", carries, carries, binary[first] & binary[second]),
     ):
-        counts = np.zeros(len(first), np.int32)
+        counts = np.full(len(first), -1, np.int32)
         counts[defined] = np.bitwise_count(left[first[defined]] & right[second[defined]]).sum(
             axis=1
         )
-        columns[name] = pd.arrays.IntegerArray(counts, ~defined)
+        columns[name] = counts
     return columns

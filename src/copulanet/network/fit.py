@@ -18,7 +18,7 @@ from copulanet.estimator.workers import mirror
 from copulanet.files import PathLike
 from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 from copulanet.network.edges import EdgeRule, count_discoveries, edge_tables
-from copulanet.store.pairs import Pairs
+from copulanet.store.pairs import Pairs, check_floor, widened
 from copulanet.store.result import OnDisk
 
 
@@ -89,8 +89,8 @@ class Fit(Pairs):
         k = ids.get_loc(variable)
 
         def read(name: str) -> np.ndarray:
-            before = self._source.read(name, slice(0, k), slice(k, k + 1))
-            return np.append(before, self._source.read(name, slice(k, k + 1), slice(k, None)))
+            before = self._read(name, slice(0, k), slice(k, k + 1))
+            return np.append(before, self._read(name, slice(k, k + 1), slice(k, None)))
 
         columns = {name: read(name) for name in ("rho", "n", "log10_p", "spearman", "kendall")}
         table = pd.DataFrame(columns, index=ids)
@@ -126,13 +126,17 @@ class Fit(Pairs):
             edge_tables(self, rule, count_discoveries(self, pooled)), ignore_index=True
         )
 
+    def _read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
+        check_floor(self, None)
+        return widened(self._source.read([name], rows, columns))[name]
+
     def _square(self, name: str) -> np.ndarray:
         if len(self._source.ids) > MOST_VARIABLES_IN_MEMORY:
             raise InputError(
                 f"A matrix of {len(self._source.ids):,} variables is too large for memory. Use "
                 "row(), blocks(), or edges() with limits."
             )
-        matrix = np.array(self._source.read(name, slice(None), slice(None)))
+        matrix = np.array(self._read(name, slice(None), slice(None)))
         mirror(matrix)
         return matrix
 

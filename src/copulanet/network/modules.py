@@ -1,5 +1,6 @@
 """Groups of variables that move together, with their scores and hubs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,12 +11,21 @@ from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import InputError
 from copulanet.estimator.discoveries import Discoveries
 from copulanet.estimator.workers import spans
-from copulanet.network.edges import Block, EdgeRule, count_discoveries, subset
+from copulanet.network.degrees import count_degrees
+from copulanet.network.edges import (
+    Block,
+    EdgeRule,
+    count_discoveries,
+    selected,
+    selected_blocks,
+    subset,
+)
 from copulanet.network.fit import Fit
-from copulanet.network.neighbours import Neighbours, count_edges, nearest_partners
 from copulanet.network.overview import groups_of, stability_of
 from copulanet.network.partition import members_of, partition
 from copulanet.network.scores import eigengene, standard_scores
+from copulanet.store.neighbours import Neighbours
+from copulanet.store.pairs import estimate_again, summary_of
 
 # Supported pairs down to this share of the edges' least |rho| also tie a module together.
 # Otherwise sampling noise would cut up a module whose correlations are at about that threshold.
@@ -75,17 +85,31 @@ def find_modules(
     if not resolution > 0:
         raise InputError(f"resolution is {resolution!r}. Give a positive number, such as 1.")
     rule, discoveries = EdgeRule(max_q, min_abs_rho, pooled), count_discoveries(fit, pooled)
-    variables = fit.variables[["layer", "name"]]
-    neighbours = nearest_partners(fit)
+    degrees = count_degrees(selected_blocks(fit, rule, discoveries), len(fit.variables))
+    return modules_of(fit, degrees, rule, resolution, seed)
+
+
+def modules_of(
+    fit: Fit, degrees: Mapping[str, np.ndarray], rule: EdgeRule, resolution: float, seed: int
+) -> Modules:
+    """From the stored neighbours and the variables' `degrees`, reading no matrix."""
+    variables, discoveries = fit.variables[["layer", "name"]], count_discoveries(fit, rule.pooled)
+    neighbours = summary_of(fit, Neighbours)
     latent = standard_scores(fit, np.arange(len(variables)))
     links = _links(neighbours, rule, discoveries)
-    level = 1.0 if max_q is None else max_q
+    level = 1.0 if rule.max_q is None else rule.max_q
     module = partition(links, latent, neighbours.layers, level, resolution, seed)
 
     scores, membership = np.empty((module.max(), latent.shape[1])), np.full(len(module), np.nan)
     for k, members in enumerate(members_of(module)):
         scores[k], membership[members] = eigengene(latent[members])
-    counts = count_edges(fit, rule, discoveries, module)
+    blocks = (
+        selected(block, rule, discoveries)
+        for members in members_of(module)
+        for block in estimate_again(fit, members, rule.min_abs_rho)
+    )
+    counts = {name: degrees[name] for name in ("degree", "strength")}
+    counts |= {f"inner_{name}": own for name, own in count_degrees(blocks, len(module)).items()}
     variables = variables.assign(module=pd.arrays.IntegerArray(module, module == 0), **counts)
     inner = variables.groupby("module")["inner_strength"]
     variables["hub_rank"] = inner.rank(method="first", ascending=False).astype("Int64")

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from copulanet.network.comparison import METHODS, RANK_METHODS, Comparison, compare
+from copulanet.network.survey import survey_of
 from copulanet.paper.claims import Claim
 from copulanet.paper.contingency import CELLS, EXCLUSIVE, IDENTICAL, NESTED
 
@@ -28,7 +29,8 @@ LINK_THRESHOLDS = np.arange(1, 10) / 10
 
 def case_study_claims(fit: "Fit", pairs: pd.DataFrame) -> list[Claim]:
     """Check the paper's real-data section. `pairs` comes from `extreme_pairs`."""
-    comparison = compare(fit, [HUB_THRESHOLD], HUB_THRESHOLD, HUB_DEGREE)
+    survey = survey_of(fit, thresholds=[HUB_THRESHOLD], hub_threshold=HUB_THRESHOLD)
+    comparison = compare(fit, survey, [HUB_THRESHOLD], HUB_DEGREE)
     mutations = fit.dataset.values.loc[:, fit.variables["layer"] == "mutation"]
     return [
         *_data_claims(fit.variables, mutations),

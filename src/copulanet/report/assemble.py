@@ -8,9 +8,11 @@ from typing import Any
 import jinja2
 import yaml
 
+from copulanet.analysis.steps import SURVEY
 from copulanet.files import PathLike, read_json, write_text
 from copulanet.network.edge_files import cap_notice
 from copulanet.network.fit import Fit
+from copulanet.network.survey import Survey
 from copulanet.report import assets
 from copulanet.report.advice import adjustment
 from copulanet.report.core import core_variables
@@ -33,7 +35,8 @@ def write_report(
     `claims` is the table that sets the paper's beside ours.
     """
     results = read_results(fit, folder, claims, settings["direct_links"])
-    selection = select_pairs(results.fit, results.rule, core_variables(results.variables))
+    survey = Survey.load(folder / SURVEY)
+    selection = select_pairs(fit, survey, results.rule, core_variables(results.variables))
     scripts = assets.scripts()
     capped = results.edges["edges_in_tsv"] < results.edges["edges"]
     page = _template().render(

@@ -1,21 +1,25 @@
 """The matrices of an estimate, walked a block at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
-from copulanet.estimator.pairwise import REASON_OF_STATUS, variable_status
+from copulanet.estimator.pairwise import REASON_OF_STATUS, estimate_block, variable_status
 from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.sides import Columns
 from copulanet.estimator.workers import spans
 from copulanet.store.sources import Source
+from copulanet.store.summaries import kinds_of
+from copulanet.store.tiles import MATRICES, Tile, as_stored, strong_pairs
 
 BLOCK_SIDE = 1024
-MATRICES = ("rho", "log10_p", "spearman", "kendall", "n", "status")
+Block = dict[str, np.ndarray]
 
 
 class Pairs:
@@ -25,6 +29,7 @@ class Pairs:
         self.margins = margins
         self.threads = threads
         self._source = source
+        self._summaries: dict[Any, Any] = {}
 
     @cached_property
     def dataset(self) -> Dataset:
@@ -44,6 +49,10 @@ class Pairs:
         )
         counts = pd.concat(parts).set_axis(self.dataset.variables.index)
         return pd.concat([self.dataset.variables, counts], axis=1)
+
+    @cached_property
+    def _discrete(self) -> np.ndarray:
+        return self.dataset.discrete
 
     def blocks(self, *names: str) -> Iterator[dict[str, np.ndarray]]:
         """Walk all pairs in bounded memory.
@@ -65,17 +74,72 @@ class Pairs:
         """
         if unknown := [name for name in names if name not in MATRICES]:
             raise InputError(f"There is no matrix {unknown[0]!r}. Use {', '.join(MATRICES)}.")
-        d = len(self._source.ids)
-        for rows in spans(d, BLOCK_SIDE):
-            for columns in spans(d, BLOCK_SIDE):
-                if columns.start >= rows.start:
-                    yield self._block(rows, columns, names)
+        check_floor(self, None)
+        for place in places_of(self):
+            yield read_block(self, place, names or ["status"], None)
 
-    def _block(self, rows: slice, columns: slice, names: Sequence[str]) -> dict[str, np.ndarray]:
-        i, j = np.mgrid[rows, columns]
-        above = i < j if rows == columns else slice(None)
-        parts = {name: self._source.read(name, rows, columns) for name in names}
-        return {name: part[above].ravel() for name, part in {"i": i, "j": j, **parts}.items()}
+
+Place = tuple[slice, slice]
+Summary = TypeVar("Summary")
+
+
+def check_floor(fit: Pairs, floor: float | None) -> None:
+    """Raise unless all pairs down to this |coefficient| are stored. None is every pair."""
+    stored = fit._source.floor
+    if stored is not None and (floor is None or floor < stored):
+        raise InputError(
+            f"This result holds only the pairs with a coefficient of at least {stored:g}. Use "
+            f"edges(min_abs_rho={stored:g}), or estimate with --store all (config key `store`)."
+        )
+
+
+def places_of(fit: Pairs) -> list[Place]:
+    sides = spans(len(fit._source.ids), fit._source.side or BLOCK_SIDE)
+    return list(combinations_with_replacement(sides, 2))
+
+
+def _flat(tile: Tile, place: Place) -> Block:
+    rows, columns = place
+    i, j = np.divmod(tile.pop("cell").astype(np.int64), columns.stop - columns.start)
+    return {"i": i + rows.start, "j": j + columns.start, **widened(tile)}
+
+
+def widened(tile: Tile) -> Tile:
+    """In the types that an estimate in memory has."""
+    types = {"n": np.int32, "status": np.uint8}
+    return {name: own.astype(types.get(name, float), copy=False) for name, own in tile.items()}
+
+
+def read_block(fit: Pairs, place: Place, names: Sequence[str], floor: float | None) -> Block:
+    """One tile's pairs; with a floor, at least those in which a coefficient reaches it."""
+    tile = fit._source.read(names, *place)
+    return _flat(tile if "cell" in tile else strong_pairs(tile, place[0] == place[1], floor), place)
+
+
+def estimate_again(fit: Pairs, members: np.ndarray, floor: float | None) -> Iterator[Block]:
+    """rho and log10_p among a few variables, which costs less than finding them in the matrices."""
+    variables = columns_of(fit, members)
+    for place in combinations_with_replacement(spans(len(members), BLOCK_SIDE), 2):
+        tile = estimate_block(variables, *place, fit.threads)
+        tile = {name: tile[name] for name in ("rho", "log10_p")}
+        tile = as_stored(tile, variables.ranked.samples, fit._source.compact)
+        block = _flat(strong_pairs(tile, place[0] == place[1], floor), place)
+        yield block | {end: members[block[end]] for end in ("i", "j")}
+
+
+def summary_of(fit: Pairs, kind: Callable[[np.ndarray], Summary]) -> Summary:
+    """One of `store.summaries`: the stored one, or else from a walk over the matrices."""
+    if kind not in fit._summaries:
+        summary: Any = kind(pd.factorize(fit.dataset.variables["layer"])[0])
+        if (stored := fit._source.read_summary(summary.name)) is not None:
+            summary.merge(stored)
+        else:
+            kinds = kinds_of(fit.dataset.discrete, fit.variables["levels"].to_numpy())
+            for rows, columns in places_of(fit):
+                tile = fit._source.read(summary.reads, rows, columns)
+                summary.add(rows, columns, (kinds[rows], kinds[columns]), *tile.values())
+        fit._summaries[kind] = summary
+    return fit._summaries[kind]
 
 
 def columns_of(fit: Pairs, variables: slice | np.ndarray) -> Columns:
@@ -83,7 +147,7 @@ def columns_of(fit: Pairs, variables: slice | np.ndarray) -> Columns:
     dataset, regression = fit.dataset, fit._source.regression
     ranked = rank_columns(dataset.values.to_numpy()[:, variables].T)
     return Columns(
-        ranked, dataset.discrete[variables], fit.margins, regression and regression[variables]
+        ranked, fit._discrete[variables], fit.margins, regression and regression[variables]
     )
 
 

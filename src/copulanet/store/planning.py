@@ -4,44 +4,74 @@ import hashlib
 import heapq
 import math
 
+import h5py
 import numpy as np
 
-from copulanet.estimator.sides import check_margins
+from copulanet.estimator.concordance import rank_block
+from copulanet.estimator.pairwise import estimate_block
+from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.sides import Columns, check_margins
 from copulanet.estimator.workers import MAX_SIDE, spans
 from copulanet.files import PathLike
 from copulanet.hdf5 import open_stored
+from copulanet.limits import MOST_VARIABLES
+from copulanet.store.margins import read_margins
 from copulanet.store.plan import Plan
+from copulanet.store.tiles import strong_pairs
 from copulanet.versions import method_digest
 
-SMALLEST_SIDE = 128
+SMALLEST_SIDE, VARIABLES_SAMPLED = 128, 300
 # Long enough to hide a job's start-up, and short enough to lose little to a kill.
 SECONDS_A_JOB = 60
 
 
-def seconds_a_pair(samples: int, incomplete: float) -> float:
+def seconds_a_pair(samples: int, incomplete: np.ndarray) -> np.ndarray:
     """The time for all three coefficients, when this share of pairs has missing values."""
-    return 1e-6 * (0.5 + samples * (0.012 + 0.03 * incomplete))
+    return 1e-6 * (0.2 + samples * (0.003 + 0.04 * incomplete))
 
 
-def pack(costs: dict[tuple[int, int], float], jobs: int) -> list[list[list[int]]]:
-    """Give each tile, the dearest first, to the job that has least so far."""
-    packed: list[list[list[int]]] = [[] for _ in range(jobs)]
+def pack(costs: list[float], jobs: int) -> list[list[int]]:
+    """Give each row of tiles, the dearest first, to the job that has least so far."""
+    packed: list[list[int]] = [[] for _ in range(jobs)]
     loads = [(0.0, job) for job in range(jobs)]
-    for tile in sorted(costs, key=costs.__getitem__, reverse=True):
+    for row in sorted(range(len(costs)), key=costs.__getitem__, reverse=True):
         load, job = loads[0]
-        packed[job].append(list(tile))
-        heapq.heapreplace(loads, (load + costs[tile], job))
-    return [sorted(tiles) for tiles in packed]
+        packed[job].append(row)
+        heapq.heapreplace(loads, (load + costs[row], job))
+    return [sorted(rows) for rows in packed]
 
 
-def make_plan(dataset: PathLike, margins: str, side: int | None = None, max_jobs: int = 64) -> Plan:
+def _strong_share(file: h5py.File, margins: str, floor: float) -> float:
+    """From evenly spaced variables, with room for the error of that."""
+    d = len(file["values"])
+    chosen = slice(0, d, -(-d // VARIABLES_SAMPLED))
+    discrete = file["variables/type"].asstr()[chosen] == "discrete"
+    ranked, own = rank_columns(file["values"][chosen]), slice(0, len(discrete))
+    tile = estimate_block(
+        Columns(ranked, discrete, margins, read_margins(file, [chosen])), own, own, 1
+    )
+    strong = strong_pairs(tile | rank_block(ranked, own, own, 1), True, floor)
+    return min(1.0, 1.25 * len(strong["cell"]) / (len(ranked) ** 2 / 2))
+
+
+def make_plan(
+    dataset: PathLike,
+    margins: str,
+    side: int | None = None,
+    max_jobs: int = 64,
+    floor: float | None = None,
+    linked_above: int = MOST_VARIABLES,
+) -> Plan:
     check_margins(margins)
     method = method_digest()
     with open_stored(dataset) as file:
         d, n = file["values"].shape
         side = side or min(MAX_SIDE, SMALLEST_SIDE * math.ceil(d / (4 * SMALLEST_SIDE)))
-        digest = hashlib.sha256(repr((method, margins, side, max_jobs, d, n)).encode())
-        digest.update(" ".join(file["variables/type"].asstr()[:]).encode())
+        digest = hashlib.sha256(
+            repr((method, margins, side, max_jobs, d, n, floor, d > linked_above)).encode()
+        )
+        for column in "type", "layer":
+            digest.update("\n".join(file["variables"][column].asstr()[:]).encode())
         if "covariates" in file:
             digest.update(file["covariates/columns"][()] + file["covariates/values"][:].tobytes())
         sizes, complete = [], []
@@ -50,15 +80,21 @@ def make_plan(dataset: PathLike, margins: str, side: int | None = None, max_jobs
             digest.update(values.tobytes())
             sizes.append(len(values))
             complete.append(float(np.mean(~np.isnan(values).any(axis=1))))
-    costs = {
-        (i, j): sizes[i]
-        * sizes[j]
-        / (2 if i == j else 1)
-        * seconds_a_pair(n, 1 - complete[i] * complete[j])
-        for i in range(len(sizes))
-        for j in range(i, len(sizes))
-    }
-    seconds = sum(costs.values())
-    jobs = min(max_jobs, len(costs), 2 * math.ceil(seconds / (2 * SECONDS_A_JOB)))
-    fingerprint = digest.hexdigest()[:16]
-    return Plan(d, n, margins, side, pack(costs, jobs), seconds / jobs, fingerprint, method)
+        share = 1.0 if floor is None else _strong_share(file, margins, floor)
+    pairs = np.triu(np.outer(sizes, sizes)) - np.diag(np.square(sizes)) / 2
+    costs = np.sum(pairs * seconds_a_pair(n, 1 - np.outer(complete, complete)), axis=1).tolist()
+    seconds, fingerprint = sum(costs), digest.hexdigest()[:16]
+    jobs = pack(costs, min(max_jobs, len(costs), 2 * math.ceil(seconds / (2 * SECONDS_A_JOB))))
+    return Plan(
+        d,
+        n,
+        margins,
+        side,
+        jobs,
+        seconds / len(jobs),
+        fingerprint,
+        method,
+        floor,
+        share,
+        d > linked_above,
+    )

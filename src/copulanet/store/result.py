@@ -1,7 +1,6 @@
-"""estimate.h5: the dataset and every matrix, chunked. docs/outputs.md gives the format."""
+"""Read estimate.h5, of any format. docs/outputs.md describes it."""
 
-import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -14,54 +13,10 @@ from copulanet.analysis.steps import ESTIMATE
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.estimator.regression import Regression
-from copulanet.files import PathLike
-from copulanet.hdf5 import create_stored, open_stored
+from copulanet.hdf5 import open_stored
 from copulanet.store.margins import read_margins
-from copulanet.store.pairs import MATRICES
-from copulanet.store.plan import Plan
-from copulanet.store.tiles import Tile, stored_type
-from copulanet.versions import software_versions
-
-CHUNK_SIDE = 256
-
-
-def gather(
-    dataset: PathLike, plan: Plan, tiles: Iterable[tuple[int, int, Tile]], path: PathLike
-) -> None:
-    """Write the result, holding one tile at a time."""
-    with create_stored(path) as (file, check_writes):
-        with open_stored(dataset) as source:
-            file.attrs["synthetic"] = source.attrs["synthetic"]
-            for name in source:
-                source.copy(name, file)
-        file.attrs["margins"] = plan.margins
-        file.attrs["fingerprint"] = plan.fingerprint
-        file.attrs["versions"] = json.dumps(software_versions())
-        matrices = {name: _create_matrix(file, name, plan) for name in MATRICES}
-        grid = -(-plan.variables // plan.side)
-        missing = np.triu(np.ones((grid, grid), bool))
-        for row, column, tile in tiles:
-            rows, columns = plan.span(row), plan.span(column)
-            for name, matrix in matrices.items():
-                matrix[rows, columns] = tile[name]
-            # Only rho gets both triangles: it is what other programs read by the row.
-            matrices["rho"][columns, rows] = tile["rho"].T
-            missing[row, column] = False
-            check_writes()
-        if missing.any():
-            raise InputError(
-                f"{path}: {missing.sum()} tiles are missing. Delete plan.json beside it, and run "
-                "the same command again."
-            )
-
-
-def _create_matrix(file: h5py.File, name: str, plan: Plan) -> h5py.Dataset:
-    dtype = stored_type(name, plan)
-    # Counts and flags are nearly constant; coefficients would not compress.
-    options = {"fillvalue": np.nan} if dtype.kind == "f" else {"compression": 1}
-    chunk = min(CHUNK_SIDE, plan.variables)
-    shape = plan.variables, plan.variables
-    return file.create_dataset(name, shape, dtype, chunks=(chunk, chunk), **options)
+from copulanet.store.summaries import GROUP, read_arrays
+from copulanet.store.tiles import Tile
 
 
 class OnDisk:
@@ -70,10 +25,15 @@ class OnDisk:
     def __init__(self, path: Path) -> None:
         self._path = path
         with open_stored(path) as file:
-            if "rho" not in file:
+            if "fingerprint" not in file.attrs:
                 raise InputError(f"{path} holds no estimate. Name the {ESTIMATE} beside it.")
             self.ids = pd.Index(file["variables/id"].asstr()[:], name="id")
             self.margins, self._fingerprint = file.attrs["margins"], file.attrs["fingerprint"]
+            self.floor, self.side = file.attrs.get("floor"), file.attrs.get("side")
+            self.compact = bool(
+                file.attrs.get("compact") or ("rho" in file and file["rho"].dtype == "f4")
+            )
+            self._parts = list(file["parts"].asstr()[:]) if "parts" in file else []
 
     @contextmanager
     def _open(self) -> Iterator[h5py.File]:
@@ -81,6 +41,19 @@ class OnDisk:
             if file.attrs["fingerprint"] != self._fingerprint:
                 raise InputError(f"{self._path} has been replaced. Load it again.")
             yield file
+
+    @cached_property
+    def _has_parts(self) -> bool:
+        """HDF5 would silently fill in for a part that it cannot open."""
+        for name in self._parts:
+            part = self._path.parent / name
+            if not part.is_file():
+                raise InputError(
+                    f"{part} is missing. Keep {part.parents[1].name} beside {ESTIMATE}."
+                )
+            with open_stored(part):
+                pass
+        return bool(self._parts)
 
     @cached_property
     def regression(self) -> Regression | None:
@@ -91,7 +64,15 @@ class OnDisk:
         with self._open():
             return Dataset.load(self._path)
 
-    def read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
+    def read_summary(self, name: str) -> dict[str, np.ndarray] | None:
         with self._open() as file:
-            part = file[name][rows, columns]
-        return part.astype({"f": np.float64, "u": np.int32}[part.dtype.kind], copy=False)
+            return read_arrays(file[GROUP][name]) if GROUP in file else None
+
+    def read(self, names: Sequence[str], rows: slice, columns: slice) -> Tile:
+        with self._open() as file:
+            if self._has_parts and file.driver == "fileobj":
+                raise InputError(f"{self._path} is held by another program. Close it there.")
+            if self.floor is None:
+                return {name: file[name][rows, columns] for name in names}
+            tile = file[f"pairs/{rows.start // self.side}/{columns.start // self.side}"]
+            return {name: tile[name][()] for name in ("cell", *names)}

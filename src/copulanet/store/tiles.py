@@ -1,6 +1,6 @@
-"""One job's tiles: a zip of NumPy arrays, which carries their checksums and their plan's mark."""
+"""Compute tiles. A tile is a square of each matrix; or, where the plan has a `floor`, the flat
+arrays of its strong pairs, with each one's `cell` in that square."""
 
-import zipfile
 from collections.abc import Iterator
 
 import h5py
@@ -11,29 +11,49 @@ from copulanet.estimator.concordance import rank_block, rank_diagonal
 from copulanet.estimator.pairwise import diagonal_of, estimate_block
 from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.sides import Columns
-from copulanet.estimator.workers import complete_square
-from copulanet.files import PathLike, atomic
-from copulanet.hdf5 import is_system_failure, open_stored
+from copulanet.estimator.workers import complete_square, thread_count
+from copulanet.files import PathLike
+from copulanet.hdf5 import open_stored
+from copulanet.parallel import in_parallel
 from copulanet.store.margins import read_margins
-from copulanet.store.pairs import MATRICES
 from copulanet.store.plan import Plan
+from copulanet.store.summaries import Summaries, kinds_of
 from copulanet.versions import method_digest
 
+MATRICES = ("rho", "log10_p", "spearman", "kendall", "n", "status")
 # Compact results round p-values up, by at most 0.06%, so that a tally of them stays small.
 STEPS_A_DECADE = 4096
 Tile = dict[str, np.ndarray]
 
 
-def stored_type(name: str, plan: Plan) -> np.dtype:
+def stored_type(name: str, samples: int, compact: bool) -> np.dtype:
     if name == "n":
-        return np.min_scalar_type(plan.samples)
-    return np.dtype(np.uint8 if name == "status" else np.float32 if plan.compact else np.float64)
+        return np.min_scalar_type(samples)
+    return np.dtype(np.uint8 if name == "status" else np.float32 if compact else np.float64)
+
+
+def as_stored(tile: Tile, samples: int, compact: bool) -> Tile:
+    if compact:
+        tile["log10_p"] = np.ceil(tile["log10_p"] * STEPS_A_DECADE) / STEPS_A_DECADE
+    return {
+        name: matrix.astype(stored_type(name, samples, compact), copy=False)
+        for name, matrix in tile.items()
+    }
+
+
+def strong_pairs(tile: Tile, diagonal: bool, floor: float | None) -> Tile:
+    """The pairs in which a coefficient reaches the floor, or misses it by a rounding error."""
+    kept = np.full(next(iter(tile.values())).shape, floor is None)
+    for name in {"rho", "spearman", "kendall"} & set(tile):
+        kept |= np.abs(tile[name]) >= (floor or 0) - 1e-6
+    cell = np.flatnonzero(np.triu(kept, 1) if diagonal else kept)
+    return {"cell": cell.astype(np.uint32)} | {name: own.take(cell) for name, own in tile.items()}
 
 
 def compute_tile(
-    dataset: h5py.File, plan: Plan, row: int, column: int, threads: int | None
+    dataset: h5py.File, plan: Plan, row: int, column: int, summaries: Summaries, threads: int
 ) -> Tile:
-    """Every matrix of one tile, reading only the tile's own variables."""
+    """Reads only the tile's own variables, and adds the tile to the summaries."""
     sides = [plan.span(position) for position in sorted({row, column})]
     ranked = rank_columns(np.concatenate([dataset["values"][side] for side in sides]))
     types = np.concatenate([dataset["variables/type"].asstr()[side] for side in sides])
@@ -44,48 +64,26 @@ def compute_tile(
     tile |= rank_block(ranked, rows, columns, threads)
     if row == column:
         complete_square(tile, diagonal_of(variables) | rank_diagonal(ranked))
-    if plan.compact:
-        tile["log10_p"] = np.ceil(tile["log10_p"] * STEPS_A_DECADE) / STEPS_A_DECADE
-    return {name: tile[name].astype(stored_type(name, plan), copy=False) for name in MATRICES}
+    tile = as_stored(tile, plan.samples, plan.compact)
+    kinds = kinds_of(variables.discrete, ranked.levels)
+    summaries.add(sides[0], sides[-1], (kinds[rows], kinds[columns]), tile)
+    return tile if plan.floor is None else strong_pairs(tile, row == column, plan.floor)
 
 
 def compute_tiles(
-    dataset: PathLike, plan: Plan, job: int, threads: int | None
+    dataset: PathLike, plan: Plan, job: int, summaries: Summaries, threads: int | None
 ) -> Iterator[tuple[int, int, Tile]]:
+    """A thread takes a whole tile, so that none waits while another reads or writes."""
     if plan.method != method_digest():
         raise InputError(
             f"{dataset}: its plan was made by another version of copulanet. Run the same command "
             "again with --forcerun plan."
         )
+    places, count = plan.tiles(job), thread_count(threads)
+    each = max(1, count // len(places))
     with open_stored(dataset) as file:
-        for row, column in plan.jobs[job]:
-            yield row, column, compute_tile(file, plan, row, column, threads)
 
+        def compute(place: tuple[int, int]) -> tuple[int, int, Tile]:
+            return *place, compute_tile(file, plan, *place, summaries, each)
 
-def write_tiles(dataset: PathLike, plan: Plan, job: int, path: PathLike, threads: int) -> None:
-    with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        archive.comment = f"{plan.fingerprint} {job}".encode()
-        for row, column, tile in compute_tiles(dataset, plan, job, threads):
-            for name, matrix in tile.items():
-                with archive.open(f"{row}-{column}-{name}.npy", "w", force_zip64=True) as member:
-                    np.lib.format.write_array(member, matrix)
-
-
-def read_tiles(path: PathLike, plan: Plan, job: int) -> Iterator[tuple[int, int, Tile]]:
-    remedy = "Delete that file and run the same command again; only its tiles are redone."
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if archive.comment != f"{plan.fingerprint} {job}".encode():
-                raise zipfile.BadZipFile("it is cut short, or from other data or settings")
-            for row, column in plan.jobs[job]:
-                tile = {}
-                for name in MATRICES:
-                    with archive.open(f"{row}-{column}-{name}.npy") as member:
-                        tile[name] = np.lib.format.read_array(member)
-                yield row, column, tile
-    except (zipfile.BadZipFile, EOFError, KeyError, ValueError, OSError) as error:
-        if is_system_failure(error):
-            raise InputError(
-                f"{path} cannot be read ({error}). Mend that and run again."
-            ) from error
-        raise InputError(f"{path} is truncated or damaged ({error}). {remedy}") from error
+        yield from in_parallel(compute, places, count)

@@ -1,7 +1,7 @@
 # A dataset's plan, and the jobs and resources that follow from it.
 from snakemake.exceptions import IncompleteCheckpointException
 
-from copulanet.store.plan import Plan
+from copulanet.store.plan import Plan, floor_of
 from copulanet.store.resources import UNPLANNED, memory_mb, runtime_minutes
 from copulanet.versions import method_digest
 
@@ -29,11 +29,22 @@ def growing(amount):
 def tile_files(wildcards):
     plan = plan_of(wildcards.dataset)
     return expand(
-        "results/{dataset}/tiles/{fingerprint}/{job}.zip",
+        "results/{dataset}/tiles/{fingerprint}/{job}.h5",
         dataset=wildcards.dataset,
         fingerprint=plan.fingerprint,
         job=range(len(plan.jobs)),
     )
+
+
+def surveys(wildcards):
+    """A large result is walked by as many jobs as estimated it."""
+    plan = plan_of(wildcards.dataset)
+    jobs = len(plan.jobs) if plan.linked else 0
+    stems = [f"results/{wildcards.dataset}/surveys/{job}-of-{jobs}" for job in range(jobs)]
+    return {
+        "surveys": [f"{stem}.npz" for stem in stems],
+        "tables": [f"{stem}.parquet" for stem in stems],
+    }
 
 
 def setting(name):

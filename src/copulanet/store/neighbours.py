@@ -1,15 +1,8 @@
-"""All that modules take from the matrices: each variable's nearest partners, and its degree."""
-
-from itertools import combinations_with_replacement
+"""Each variable's nearest partners."""
 
 import numpy as np
-import pandas as pd
 
-from copulanet.estimator.discoveries import Discoveries
 from copulanet.estimator.kernels.jit import entry, inlined
-from copulanet.estimator.workers import spans
-from copulanet.network.edges import Block, EdgeRule, selected_blocks
-from copulanet.store.pairs import BLOCK_SIDE, Pairs
 
 # A variable keeps this many partners in each layer, so that no layer crowds out another.
 PARTNERS_A_LAYER = 100
@@ -28,7 +21,10 @@ class Neighbours:
 
     Nearness is evidence, since a rare mutation has many unsupported estimates at ±1. The result
     does not depend on the order of the tiles, or on how they are shared out before `merge`.
+    It is a summary; see `store.summaries`.
     """
+
+    name, reads = "neighbours", ("rho", "log10_p")
 
     def __init__(self, layers: np.ndarray) -> None:
         self.layers = layers if layers.max() < MOST_LAYERS else 0 * layers
@@ -39,17 +35,22 @@ class Neighbours:
         self.slots = np.zeros((len(layers), self._starts[-1]), SLOT)
         self._floors = np.zeros((len(sizes), len(layers)), np.float32)
 
-    def add(self, rows: slice, columns: slice, rho: np.ndarray, log10_p: np.ndarray) -> None:
+    def add(
+        self, rows: slice, columns: slice, kinds: object, rho: np.ndarray, log10_p: np.ndarray
+    ) -> None:
         """Take in a tile's cells above the diagonal. Give each tile once."""
         tile = (np.ascontiguousarray(part, np.float64) for part in (rho, log10_p))
         state = self.slots, self._floors, self._starts, self.layers
         _add_tile(*state, rows.start, columns.start, *tile)
 
-    def merge(self, other: "Neighbours") -> None:
+    def merge(self, arrays: dict[str, np.ndarray]) -> None:
         """Take in the result of other tiles."""
-        _add_slots(self.slots, self._floors, self._starts, self.layers, other.slots)
+        _add_slots(self.slots, self._floors, self._starts, self.layers, arrays["slots"])
 
-    def pairs(self) -> Block:
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {"slots": self.slots}
+
+    def pairs(self) -> dict[str, np.ndarray]:
         """For each partner `j` of each variable `i`: rho, log10_p, and `rank` in j's layer."""
         rank = np.empty(self.slots.shape, np.int16)
         for start, stop in zip(self._starts[:-1], self._starts[1:], strict=True):
@@ -63,30 +64,6 @@ class Neighbours:
             "rank": rank[filled],
             **{name: self.slots[name][filled] for name in ("rho", "log10_p")},
         }
-
-
-def nearest_partners(fit: Pairs) -> Neighbours:
-    neighbours = Neighbours(pd.factorize(fit.dataset.variables["layer"])[0])
-    for rows, columns in combinations_with_replacement(spans(len(fit._source.ids), BLOCK_SIDE), 2):
-        tile = (fit._source.read(name, rows, columns) for name in ("rho", "log10_p"))
-        neighbours.add(rows, columns, *tile)
-    return neighbours
-
-
-def count_edges(
-    fit: Pairs, rule: EdgeRule, discoveries: Discoveries, module: np.ndarray
-) -> dict[str, np.ndarray]:
-    """Each variable's `degree` and `strength`; and as `inner_…`, those within its module."""
-    d = len(module)
-    totals: Block = {name: np.zeros(d, np.int64) for name in ("degree", "inner_degree")}
-    totals |= {name: np.zeros(d) for name in ("strength", "inner_strength")}
-    for block in selected_blocks(fit, rule, discoveries):
-        inside, size = module[block["i"]] == module[block["j"]], np.abs(block["rho"])
-        for prefix, kept in ("", slice(None)), ("inner_", np.flatnonzero(inside)):
-            for end in block["i"][kept], block["j"][kept]:
-                totals[f"{prefix}degree"] += np.bincount(end, minlength=d)
-                totals[f"{prefix}strength"] += np.bincount(end, size[kept], d)
-    return totals
 
 
 @entry

@@ -1,0 +1,169 @@
+"""The one walk over the strong pairs, and all that later steps need to know of them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from copulanet.analysis.settings import DEFAULT
+from copulanet.estimator.discoveries import families_of
+from copulanet.estimator.workers import thread_count
+from copulanet.files import PathLike, atomic
+from copulanet.network.degrees import count_degrees
+from copulanet.network.edges import count_discoveries, subset
+from copulanet.parallel import in_parallel
+from copulanet.store.histograms import TIE
+from copulanet.store.pairs import Block, Pairs, Place, check_floor, places_of, read_block
+from copulanet.store.plan import least_coefficient
+from copulanet.store.tiles import MATRICES
+
+COEFFICIENTS = ("rho", "spearman", "kendall")
+# More links than this are a blot on paper.
+MOST_DRAWN = 10_000
+
+
+def exceeds(values: np.ndarray, threshold: float) -> np.ndarray:
+    return values > threshold + TIE
+
+
+class _Best:
+    """The pairs with the least `key`. Ties go by position, so that tiles and jobs do not matter."""
+
+    def __init__(self, most: int) -> None:
+        self._most, self._worst = most, np.inf
+        self._parts: list[Block] = []
+
+    def add(self, block: Block) -> None:
+        self._parts.append(subset(block, block["key"] <= self._worst))
+        if sum(len(part["key"]) for part in self._parts) > 2 * self._most:
+            self._parts = [self.pairs()]
+            self._worst = self._parts[0]["key"][-1]
+
+    def pairs(self) -> Block:
+        every = {
+            name: np.concatenate([own[name] for own in self._parts]) for name in self._parts[0]
+        }
+        if len(every["key"]) > self._most:
+            last = np.partition(every["key"], self._most - 1)[self._most - 1]
+            every = subset(every, every["key"] <= last)
+        order = np.lexsort((every["j"], every["i"], every["key"]))[: self._most]
+        return {name: values[order] for name, values in every.items()}
+
+
+class Survey:
+    """`counts` add up over tiles (see `_count`). `best` has the best supported `edges`, and each
+    coefficient's strongest pairs."""
+
+    def __init__(self, max_rows: int) -> None:
+        self.counts: dict[str, np.ndarray] = {}
+        self._best = {name: _Best(MOST_DRAWN) for name in COEFFICIENTS} | {"edges": _Best(max_rows)}
+
+    def add(self, counts: Mapping[str, np.ndarray], lists: Mapping[str, Block]) -> None:
+        for name, values in counts.items():
+            self.counts[name] = self.counts.get(name, 0) + values
+        for name, block in lists.items():
+            self._best[name].add(block)
+
+    def best(self, name: str) -> Block:
+        return self._best[name].pairs()
+
+    def save(self, path: PathLike, lists: Sequence[str] = (*COEFFICIENTS, "edges")) -> None:
+        arrays: dict[str, Any] = dict(self.counts)
+        for name in lists:
+            arrays |= {f"{name}.{column}": own for column, own in self.best(name).items()}
+        with atomic(path) as scratch, scratch.open("wb") as file:
+            np.savez(file, **arrays)
+
+    @classmethod
+    def load(cls, *paths: PathLike, max_rows: int = 1) -> "Survey":
+        """Several jobs' surveys are merged."""
+        survey = cls(max_rows)
+        for path in paths:
+            counts, lists = {}, dict[str, Block]()
+            with np.load(path) as arrays:
+                for key, values in arrays.items():
+                    name, _, column = key.partition(".")
+                    if column:
+                        lists.setdefault(name, {})[column] = values
+                    else:
+                        counts[name] = values
+            survey.add(counts, lists)
+        return survey
+
+
+def _count(block: Block, layers: np.ndarray, settings: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    i, j, rho, d, kinds = block["i"], block["j"], block["rho"], len(layers), layers.max() + 1
+    size, thresholds = np.abs(rho), sorted(set(settings["thresholds"]))
+    strong, supported = size >= settings["min_abs_rho"], block["q_value"] <= settings["max_q"]
+    edge, doubtful, across = strong & supported, strong & ~supported, layers[i] != layers[j]
+    family = families_of(block, layers)
+
+    def degree(linked: np.ndarray) -> np.ndarray:
+        kept = np.flatnonzero(linked)
+        return np.bincount(i[kept], minlength=d) + np.bincount(j[kept], minlength=d)
+
+    def by_family(kept: np.ndarray) -> np.ndarray:
+        return np.bincount(family[kept], minlength=kinds**2)
+
+    sizes = [np.abs(block[name]) for name in COEFFICIENTS]
+    hub_measures = *(block[name] for name in COEFFICIENTS), size
+    counts = {
+        **count_degrees([subset({"i": i, "j": j, "rho": rho}, edge)], d),
+        "unsupported": degree(doubtful),
+        "unsupported_by_layer": np.bincount(
+            layers[np.append(i[doubtful], j[doubtful & across])], minlength=kinds
+        ),
+        "positive": np.count_nonzero(edge & (rho > 0)),
+        "between_layers": np.count_nonzero(edge & across),
+        # By threshold and pair of layers: the pairs above it, and those of them with support.
+        "support": [[by_family(size > t), by_family((size > t) & supported)] for t in thresholds],
+        "links": [[np.count_nonzero(exceeds(own, t)) for t in thresholds] for own in sizes],
+        "hub_degrees": [degree(exceeds(own, settings["hub_threshold"])) for own in hub_measures],
+    }
+    return {name: np.array(values) for name, values in counts.items()}
+
+
+def _strongest(block: Block, name: str, least: float) -> Block:
+    size = np.nan_to_num(np.abs(block[name]))
+    if len(size) > MOST_DRAWN:
+        least = max(least, np.partition(size, -MOST_DRAWN)[-MOST_DRAWN] - 2 * TIE)
+    pairs = {"i": block["i"], "j": block["j"], "coefficient": block[name], "key": -size}
+    return subset(pairs, exceeds(size, least))
+
+
+def walk(
+    fit: Pairs,
+    settings: Mapping[str, Any],
+    survey: Survey,
+    describe: Callable[[Block], Any],
+    share: slice = slice(None),
+) -> Iterator[Any]:
+    """Add a share of the tiles to the survey, yielding `describe` of each one's edges."""
+    floor, discoveries = least_coefficient(settings), count_discoveries(fit, settings["pooled"])
+    check_floor(fit, floor)
+    layers = pd.factorize(fit.dataset.variables["layer"])[0]
+
+    def look(place: Place) -> tuple[dict[str, np.ndarray], dict[str, Block], Any]:
+        block = read_block(fit, place, MATRICES, floor)
+        block["q_value"] = discoveries.q_values(block)
+        strong = np.abs(block["rho"]) >= settings["min_abs_rho"]
+        edges = subset(block, strong & (block["q_value"] <= settings["max_q"]))
+        lists = {
+            name: _strongest(block, name, min(settings["thresholds"])) for name in COEFFICIENTS
+        }
+        lists["edges"] = edges | {"key": edges["log10_p"]}
+        return _count(block, layers, settings), lists, describe(edges)
+
+    places = places_of(fit)[share]
+    for counts, lists, described in in_parallel(look, places, thread_count(fit.threads)):
+        survey.add(counts, lists)
+        yield described
+
+
+def survey_of(fit: Pairs, **settings: Any) -> Survey:
+    """For the given settings, and the defaults of the rest."""
+    survey = Survey(1)
+    for _ in walk(fit, DEFAULT | settings, survey, len):
+        pass
+    return survey
