@@ -8,8 +8,8 @@ from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score
 
 import copulanet
-from copulanet.network import neighbours
 from copulanet.paper.studies.design import BLOCK_RHOS, BLOCK_SIZES, model
+from copulanet.store import neighbours
 
 BLOCKS = np.repeat(range(5), BLOCK_SIZES)
 
@@ -184,8 +184,8 @@ def test_neighbours_from_merged_tiles_are_the_nearest_in_each_layer(monkeypatch)
     halves = neighbours.Neighbours(layers), neighbours.Neighbours(layers)
     tiles = combinations_with_replacement([slice(k, k + 10) for k in (0, 10, 20)], 2)
     for k, tile in enumerate(reversed(list(tiles))):
-        halves[k % 2].add(*tile, rho[tile], -10 * rho[tile])
-    halves[0].merge(halves[1])
+        halves[k % 2].add(*tile, None, rho[tile], -10 * rho[tile])
+    halves[0].merge(halves[1].arrays())
     found = halves[0].pairs()
 
     i, j = np.nonzero(rho > 0)

@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from copulanet.analysis.config import checked_settings, sheet_in_memory
 from copulanet.analysis.folder import check_folder, replacing
+from copulanet.analysis.meaning import check_meaning
 from copulanet.analysis.settings import SAMPLES, names
 from copulanet.analysis.steps import ESTIMATE, wanted_steps
 from copulanet.dataset import Dataset
@@ -101,6 +102,7 @@ def write_results(
 ) -> Fit:
     """Earlier results stay until the new ones are whole."""
     steps = wanted_steps(settings, len(dataset.variables))
+    check_meaning(dataset, settings)
     settings = {**settings, "title": folder.absolute().name}
     with replacing(folder) as scratch, threadpool_limits(thread_count(threads)):
         fit = _estimate(dataset, settings, scratch, threads)

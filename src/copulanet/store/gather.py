@@ -36,7 +36,9 @@ def _result(
         file.attrs["versions"] = json.dumps(software_versions())
         file.attrs["compact"] = int(plan.compact)
         if plan.floor is not None:
-            file.attrs["floor"], file.attrs["side"] = plan.floor, plan.side
+            file.attrs["floor"] = plan.floor
+        if plan.floor is not None or plan.linked:
+            file.attrs["side"] = plan.side
         yield file, check_writes, summaries
         summaries.write_into(file)
 

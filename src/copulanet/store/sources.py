@@ -16,7 +16,7 @@ from copulanet.store.tiles import Tile
 class Source(Protocol):
     ids: pd.Index
     compact: bool
-    # Where only strong pairs are kept: their least coefficient, and the side of their tiles.
+    # The least coefficient, if only strong pairs are kept; and the tiles' side, if it matters.
     floor: float | None
     side: int | None
 
