@@ -1,6 +1,8 @@
 """Drive the fast route over one patch of pairs."""
 
+import math
 import threading
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -10,16 +12,18 @@ from copulanet.estimator.kernels.lanes import WIDTH
 from copulanet.estimator.kernels.placed import DEPARTS, SCORE, USED
 from copulanet.estimator.kernels.series import MAX_STEPS, MAX_TERMS
 from copulanet.estimator.sides import Side
-from copulanet.estimator.workers import aligned, blocks_of
+from copulanet.estimator.workers import aligned, blocks_of, spans
 
-# A cell of a pair's own table costs about as much as this many samples do here.
-CELLS_COST = 8.0
+# A cell of a pair's own table costs about as much as this many wide samples do here.
+CELL_COST = 4.0
+# Features are made for this many samples at a time, so that they stay in the CPU's cache.
+SAMPLES_A_PRODUCT = 256
 _own = threading.local()
 
 
 def _space(name: str, *shape: int) -> np.ndarray:
     """Each thread reuses its arrays: fresh pages would cost more than the arithmetic."""
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     if len(getattr(_own, name, ())) < size:
         setattr(_own, name, aligned(size))
     return getattr(_own, name)[:size].reshape(shape)
@@ -41,16 +45,40 @@ def _traits(side: Side) -> np.ndarray:
     return traits
 
 
-def _narrow_sums(left: Side, right: Side, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    length, features = blocks_of(left.samples) * WIDTH, []
-    for name, side, traits in ("left", left, x), ("right", right, y):
-        own = _space(name, len(side), bulk.FEATURES_OF[-1], length)
-        bulk.fill_features(side.variables.placed, name == "left", own, traits[bulk.OWN_REMAINDER])
-        features.append(own.reshape(len(side), -1))
-    sums = _space("narrow", len(bulk.FEATURES_OF) - 1, _padded(left), _padded(right))
-    for out, (start, stop) in zip(sums, pairwise(bulk.FEATURES_OF), strict=True):
-        span = slice(start * length, stop * length)
-        _product(features[0][:, span], features[1][:, span], out)
+def _feature_sums(
+    name: str,
+    fill: Callable[..., None],
+    bounds: tuple[int, ...],
+    left: Side,
+    right: Side,
+    wanted: np.ndarray,
+) -> np.ndarray:
+    """A matrix product for each range of features, in the rows and columns with a `wanted` pair."""
+    sums = _space(name, len(bounds) - 1, *wanted.shape)
+    chosen = [np.flatnonzero(wanted.any(axis=axis)) for axis in (1, 0)]
+    if not wanted.any():
+        sums[:] = 0
+        return sums
+    if 2 * len(chosen[0]) * len(chosen[1]) > wanted.size:
+        chosen = [np.arange(_padded(side)) % len(side) for side in (left, right)]
+        packed = sums
+    else:
+        packed = _space("packed", len(sums), *map(len, chosen))
+    for span in spans(blocks_of(left.samples) * WIDTH, SAMPLES_A_PRODUCT):
+        size, features = span.stop - span.start, []
+        for side, own, is_left in zip((left, right), chosen, (True, False), strict=True):
+            features.append(_space(f"features{is_left}", len(own), bounds[-1] * size))
+            shaped = features[-1].reshape(len(own), -1, size)
+            fill(side.variables.placed, own, span.start, is_left, shaped)
+        for out, (start, stop) in zip(packed, pairwise(bounds), strict=True):
+            x, y = (own[:, start * size : stop * size] for own in features)
+            if span.start:
+                out += np.matmul(x, y.T, out=_space("part", *out.shape))
+            else:
+                np.matmul(x, y.T, out=out)
+    if packed is not sums:
+        sums[:] = 0
+        sums[:, chosen[0][:, None], chosen[1]] = packed
     return sums
 
 
@@ -63,7 +91,7 @@ def _wide_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
         _space("y_table", each, MAX_TERMS + 1, WIDTH),
         np.empty((most, each + 3), np.int64),
         _space("cells", USED + 1, (each + 1) * WIDTH),
-        _space("powers", MAX_TERMS + 1, 4 * WIDTH),
+        _space("powers", (MAX_TERMS + 1) * WIDTH),
     )
     x, y, n = left.variables.placed, right.variables.placed, left.samples
     flipped, sums = _space("flipped", 6, width, height), _space("wide", 4, height, width)
@@ -94,10 +122,17 @@ def climb_together(left: Side, right: Side, diagonal: bool) -> tuple[np.ndarray,
     if diagonal:
         samples[np.tri(*shape, dtype=bool)] = 0
     x, y = _traits(left), _traits(right)
-    bulk.begin(x, y, products, samples, np.inf if adjusted else CELLS_COST, state)
-    if state[bulk.TERMS].any():
-        narrow = _narrow_sums(left, right, x, y)
-        for _ in range(MAX_STEPS):
-            if not bulk.advance(x, y, left.samples, narrow, _wide_sums(left, right, state), state):
-                break
+    bulk.choose(x, y, samples, np.inf if adjusted else CELL_COST)
+    chosen = samples > 0
+    if not chosen.any():
+        state[:] = 0
+        return state, products
+    wanted = chosen & (x[bulk.NARROW_SAMPLES, :, None] > 0) & (y[bulk.NARROW_SAMPLES] > 0)
+    narrow = _feature_sums("narrow", bulk.fill_moments, bulk.MOMENTS, left, right, wanted)
+    wanted = chosen & (np.outer(x[bulk.SEEN], y[bulk.SEEN]) < bulk.ROUGH)
+    at_zero = _feature_sums("at_zero", bulk.fill_at_zero, bulk.AT_ZERO, left, right, wanted)
+    bulk.begin(x, y, samples, products, narrow, at_zero, state)
+    for _ in range(MAX_STEPS):
+        if not bulk.advance(x, y, left.samples, narrow, _wide_sums(left, right, state), state):
+            break
     return state, products

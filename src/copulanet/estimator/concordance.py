@@ -6,20 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from copulanet.estimator.kernels import concordance as kernels
-from copulanet.estimator.kernels.lanes import WIDTH
+from copulanet.estimator.kernels.pairs import Scratch
 from copulanet.estimator.ranks import Ranked
-from copulanet.estimator.workers import (
-    Workers,
-    aligned,
-    blocks_of,
-    complete_square,
-    each_tile,
-    side_for,
-)
+from copulanet.estimator.workers import Workers, aligned, complete_square, each_tile, side_for
 
 COEFFICIENTS = ("spearman", "kendall")
-# Bit planes grow with n²; past this many samples the n log n count is used instead.
-MOST_SAMPLES_FOR_PLANES = 2048
+# Patterns grow with n²; past this many samples the n log n count is used instead.
+MOST_SAMPLES_FOR_PATTERNS = 2048
 
 
 class RankedSide(NamedTuple):
@@ -33,29 +26,57 @@ class RankedSide(NamedTuple):
     ranks: np.ndarray
     square: np.ndarray
     untied: np.ndarray
-    planes: np.ndarray
+    patterns: np.ndarray
 
 
-def _plane_words(samples: int) -> int:
-    return kernels.plane_words(samples) if samples <= MOST_SAMPLES_FOR_PLANES else 0
+def _runs(samples: int) -> int:
+    """How many runs of patterns hold a variable's signs."""
+    signs = samples * (samples - 1) // 2 if samples <= MOST_SAMPLES_FOR_PATTERNS else 0
+    return -(-signs // (kernels.SIGNS * kernels.RUN))
 
 
-def _prepare(ranked: Ranked) -> RankedSide:
-    d, n = ranked.codes.shape
-    codes = np.maximum(ranked.codes, 0)
-    counts = ranked.counts(max(1, ranked.levels.max()))
-    below = np.cumsum(counts, axis=1) - counts
-    ranks = aligned(d, blocks_of(n) * WIDTH)
-    ranks[:, :n] = np.take_along_axis(below + (counts - n) / 2, codes, axis=1)
-    planes = np.zeros((d, 2, _plane_words(n)), np.uint64)
-    if planes.size:
-        masks = np.zeros((3, n // 64 + 1), np.uint64)
-        kernels.fill_planes(ranked.codes, ranked.order, planes, masks)
-    square, untied = np.sum(ranks**2, axis=1), np.sum(counts * below, axis=1, dtype=float)
-    complete = ranked.observed == n
-    return RankedSide(
-        ranked.codes, ranked.order, ranked.levels, counts, complete, ranks, square, untied, planes
+def _prepare(ranked: Ranked, workers: Workers) -> RankedSide:
+    (d, n), runs = ranked.codes.shape, _runs(ranked.samples)
+    side = RankedSide(
+        ranked.codes,
+        ranked.order,
+        ranked.levels,
+        counts=np.zeros((d, max(1, ranked.levels.max()))),
+        complete=np.empty(d, bool),
+        ranks=np.zeros((d, n)),
+        square=np.empty(d),
+        untied=np.empty(d),
+        patterns=np.empty((runs, d, kernels.RUN), np.uint8),
     )
+
+    def fill(start: int, stop: int, _: Scratch) -> None:
+        kernels.fill_ranks(side, np.zeros(runs * kernels.SIGNS * kernels.RUN, np.int8), start, stop)
+
+    workers.share(fill, d, 256)
+    return side
+
+
+def _correlate(
+    left: RankedSide,
+    right: RankedSide,
+    diagonal: bool,
+    results: list[np.ndarray],
+    first: int,
+    last: int,
+    scratch: Scratch,
+) -> None:
+    """Fill the strips first … last of a tile, each of `kernels.COLUMNS`."""
+    width = kernels.COLUMNS
+    table = aligned(kernels.RUN * kernels.PATTERNS * width // 8, make=np.empty).view(np.int8)
+    lines = np.zeros((kernels.RUN + 1, width), np.int8)
+    for start in range(first * width, last * width, width):
+        ranks = left.ranks[: start + width] if diagonal else left.ranks
+        balances = np.zeros((len(ranks), width), np.int32)
+        kernels.add_balances(left.patterns, right.patterns, start, table, lines, balances)
+        products = ranks @ right.ranks[start : start + width * bool(len(left.patterns))].T
+        kernels.correlate_columns(
+            left, right, diagonal, start, products, balances, *results, scratch
+        )
 
 
 def rank_block(
@@ -64,13 +85,13 @@ def rank_block(
     """Both coefficients for rows × columns, which are disjoint, or equal: then only i < j."""
     shape = rows.stop - rows.start, columns.stop - columns.start
     block = {name: np.zeros(shape) for name in COEFFICIENTS}
-    side = side_for(16 * _plane_words(ranked.samples) + 48 * ranked.samples)
+    side = side_for(kernels.RUN * _runs(ranked.samples) + 24 * ranked.samples)
     with Workers(threads, ranked.samples) as workers:
-        tiles = each_tile(lambda span: _prepare(ranked[span]), rows, columns, side)
+        tiles = each_tile(lambda span: _prepare(ranked[span], workers), rows, columns, side)
         for left, right, diagonal, place in tiles:
             parts = [np.ascontiguousarray(matrix[place]) for matrix in block.values()]
-            task = partial(kernels.correlate_rows, left, right, diagonal, *parts)
-            workers.share(task, len(left.levels), 32)
+            strips = -(-len(right.levels) // kernels.COLUMNS)
+            workers.share(partial(_correlate, left, right, diagonal, parts), strips, 1)
             for matrix, part in zip(block.values(), parts, strict=True):
                 matrix[place] = part
     return block

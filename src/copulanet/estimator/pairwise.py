@@ -16,7 +16,7 @@ REASON_OF_STATUS = np.array(
 # In the order of the kernel's arguments.
 OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8, "log10_p": np.float64}
 # A thread takes a square patch of pairs, whose arrays stay in the CPU's cache.
-PATCH_SIDE, PATCH_VALUES = 256, 2**19
+PATCH_SIDE = 256
 
 
 def _estimate_patches(
@@ -54,7 +54,7 @@ def estimate_block(
         )
         for left, right, diagonal, place in tiles:
             for_each_thread = max(64, -(-len(left) // (2 * workers.count)))
-            side = max(8, min(PATCH_SIDE, PATCH_VALUES // n, for_each_thread) // 8 * 8)
+            side = min(PATCH_SIDE, for_each_thread) // 8 * 8
             patches = [
                 (i, j)
                 for i in spans(len(left), side)

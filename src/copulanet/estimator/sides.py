@@ -117,6 +117,7 @@ def _traits(side: Variables) -> np.ndarray:
     traits[:, bulk.SEEN] = summary[:, margins.SCORE_SQUARE] / square
     traits[:, bulk.LEVELS] = side.levels
     traits[:, bulk.DEPARTING] = observed - summary[:, margins.MODAL_COUNT]
+    bulk.fill_traits(side.placed, n, traits)
     return traits
 
 

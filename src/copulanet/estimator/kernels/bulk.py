@@ -28,14 +28,9 @@ from copulanet.estimator.kernels.lanes import (
     total,
 )
 from copulanet.estimator.kernels.maximise import TRUSTED_INFORMATION
-from copulanet.estimator.kernels.normal import exp, log
-from copulanet.estimator.kernels.placed import LOWER, SCORE, UPPER, USED
-from copulanet.estimator.kernels.series import (
-    MAX_TERMS,
-    MIN_TERMS,
-    TOLERANCE,
-    fill_table,
-)
+from copulanet.estimator.kernels.normal import density, exp, log
+from copulanet.estimator.kernels.placed import CHANCE, LOWER, SCORE, UPPER, USED
+from copulanet.estimator.kernels.series import MAX_TERMS, MIN_TERMS, TOLERANCE, fill_table
 
 # The widest interval that counts as narrow. It sets only the speed: the bound guards the result.
 NARROW = 0.09
@@ -44,40 +39,66 @@ MOMENT_TOLERANCE = 6e-7
 MOST_RHO = 0.99
 # Halley's method leaves an error of the order of the cube of its last step.
 LAST_STEP = 5e-3
+# Where the scores keep less than this share of the information, they are no guide to rho.
+ROUGH = 0.35
 # The tables of this many samples stay in the CPU's cache.
 SAMPLES_A_ROUND = 160
-# Matrix product k runs over the features FEATURES_OF[k] … FEATURES_OF[k + 1] of both sides.
+# Matrix product k of the narrow samples runs over the features MOMENTS[k] … MOMENTS[k + 1].
 COUNT, CROSS, SQUARES, CROSS_VARIANCE, COVARIANCE, SQUARE_VARIANCE, REMAINDER = range(7)
-FEATURES_OF = (0, 1, 2, 4, 6, 8, 10, 12)
+MOMENTS = (0, 1, 2, 4, 6, 8, 10, 12)
+# Likewise for the second and third derivatives at rho = 0, over all samples.
+AT_ZERO = (0, 2, 5)
 # What the wide samples add: three derivatives, and how much the first magnifies an error.
 FIRST, SECOND, THIRD, EXPOSURE = range(4)
 # Rows of a side's traits, a column a variable. A variable that is not ELIGIBLE has no pair here.
-ELIGIBLE, SEEN, LATENT_SQUARE, LEVELS, DEPARTING, OWN_REMAINDER = range(6)
-TRAIT_ROWS = 6
+ELIGIBLE, SEEN, LATENT_SQUARE, LEVELS, DEPARTING, NARROW_SAMPLES, OWN_REMAINDER = range(7)
+TRAIT_ROWS = 7
 # A pair's TERMS of the series are 0 once it is SETTLED or given up.
 RHO, TERMS, SETTLED = range(3)
+_BLOCK = (MAX_TERMS + 1) * WIDTH
+
+
+@inlined
+def _moments(placed: np.ndarray, s: int) -> tuple[Lanes, Lanes, Lanes]:
+    """1, the mean and the variance of a variable's narrow samples; 0 for its others."""
+    width = load(placed, (UPPER, s)) - load(placed, (LOWER, s))
+    one = if_less(width, NARROW, load(placed, (USED, s)), 0.0)
+    mean, square = one * load(placed, (SCORE, s)), width * width
+    return one, mean, one * square * (1 / 12) * (1.0 - square * (mean * mean * 0.05 + 1 / 30))
+
+
+@kernel
+def describe_narrow(placed: np.ndarray, n: int) -> tuple[float, float]:
+    """A variable's NARROW_SAMPLES and OWN_REMAINDER, which is its part of the bound."""
+    count = remainder = spread(0.0)
+    for s in range(0, n, WIDTH):
+        one, mean, variance = _moments(placed, s)
+        count += one
+        remainder += variance * variance * (1.0 + (mean * mean) * (mean * mean))
+    return total(count), total(remainder)
 
 
 @entry
-def fill_features(placed: np.ndarray, left: bool, features: np.ndarray, own: np.ndarray) -> None:
-    """The moments of one side's narrow samples; and in `own`, each variable's part of the bound."""
+def fill_traits(placed: np.ndarray, n: int, traits: np.ndarray) -> None:
     for v in range(placed.shape[0]):
-        remainder = spread(0.0)
+        traits[v, NARROW_SAMPLES], traits[v, OWN_REMAINDER] = describe_narrow(placed[v], n)
+
+
+@entry
+def fill_moments(
+    placed: np.ndarray, chosen: np.ndarray, first: int, left: bool, features: np.ndarray
+) -> None:
+    """The features of MOMENTS for the `chosen` variables, from the `first` sample on."""
+    a, b = (0, 1) if left else (1, 0)
+    for v in range(chosen.size):
         for s in range(0, features.shape[2], WIDTH):
-            width = load(placed, (v, UPPER, s)) - load(placed, (v, LOWER, s))
-            one = if_less(width, NARROW, load(placed, (v, USED, s)), 0.0)
-            mean = one * load(placed, (v, SCORE, s))
-            square, width_square = mean * mean, width * width
-            variance = (
-                one * width_square * (1 / 12) * (1.0 - width_square * (square * 0.05 + 1 / 30))
-            )
-            third = 1.2 * mean * variance * variance
+            one, mean, variance = _moments(placed[chosen[v]], first + s)
+            square, third = mean * mean, 1.2 * mean * variance * variance
             covariance = 2.0 * mean * variance + third
             of_square = 4.0 * (square * variance + mean * third) + 0.8 * variance * variance
             second = square + variance
             store(features, (v, 0, s), one)
             store(features, (v, 1, s), mean)
-            a, b = (0, 1) if left else (1, 0)
             store(features, (v, 2 + a, s), second)
             store(features, (v, 2 + b, s), one)
             store(features, (v, 4 + a, s), variance)
@@ -88,8 +109,43 @@ def fill_features(placed: np.ndarray, left: bool, features: np.ndarray, own: np.
             store(features, (v, 8 + b, s), one)
             store(features, (v, 10 + a, s), variance * variance)
             store(features, (v, 10 + b, s), square * square)
-            remainder += variance * variance * (1.0 + square * square)
-        own[v] = total(remainder)
+
+
+@entry
+def fill_at_zero(
+    placed: np.ndarray, chosen: np.ndarray, first: int, left: bool, features: np.ndarray
+) -> None:
+    """The same for AT_ZERO, from the means h of the first three Hermite polynomials."""
+    for v in range(chosen.size):
+        own = placed[chosen[v]]
+        for s in range(0, features.shape[2], WIDTH):
+            a, b = load(own, (LOWER, first + s)), load(own, (UPPER, first + s))
+            used, h1 = load(own, (USED, first + s)), load(own, (SCORE, first + s))
+            scale = used / maximum(load(own, (CHANCE, first + s)), 1e-200)
+            at_a, at_b = a * density(a) * scale, b * density(b) * scale
+            h2 = if_less(a, b, at_a - at_b, used * (h1 * h1 - 1.0))
+            h3 = if_less(a, b, a * at_a - b * at_b - h1, h1 * (h1 * h1 - 3.0))
+            store(features, (v, 0, s), h2)
+            store(features, (v, 1, s), h1 * h1 * (-1.0 if left else 1.0))
+            store(features, (v, 2, s), h3)
+            store(features, (v, 3, s), h1 * h2 * (-3.0 if left else 1.0))
+            store(features, (v, 4, s), h1 * h1 * h1 * (2.0 if left else 1.0))
+
+
+@entry
+def choose(x: np.ndarray, y: np.ndarray, samples: np.ndarray, cell_cost: float) -> None:
+    """Clear the `samples` of each pair that is not eligible, or whose table is the cheaper route.
+
+    The unit of `cell_cost` is a wide sample.
+    """
+    for i in range(samples.shape[0]):
+        for j in range(0, samples.shape[1], WIDTH):
+            n, levels = load(samples, (i, j)), load(y, (LEVELS, j))
+            cells = minimum(x[DEPARTING, i] + levels, load(y, (DEPARTING, j)) + x[LEVELS, i])
+            cells = minimum(cells, x[LEVELS, i] * levels)
+            narrow = maximum(x[NARROW_SAMPLES, i] + load(y, (NARROW_SAMPLES, j)) - n, 0.0)
+            eligible = x[ELIGIBLE, i] * load(y, (ELIGIBLE, j))
+            store(samples, (i, j), if_less(n - narrow, cell_cost * cells, eligible * n, 0.0))
 
 
 @inlined
@@ -97,40 +153,72 @@ def _terms_for(rho: Lanes, doubt: Lanes) -> Lanes:
     """How many terms leave an error of TOLERANCE, if the likelihood magnifies it by `doubt`."""
     distance = 1.0 - absolute(rho)
     allowed = log(TOLERANCE * distance * distance / doubt)
-    fall = log(maximum(absolute(rho), 1e-3))
-    terms = (allowed - log(3.0 + 1.3 * allowed / fall)) / fall
+    fall = 1.0 / log(absolute(rho) + LAST_STEP * distance)
+    terms = (allowed - log(3.0 + 1.3 * allowed * fall)) * fall
     return minimum(maximum(nearest_whole(terms + 0.5), MIN_TERMS), MAX_TERMS)
+
+
+@inlined
+def _halley(first: Lanes, curvature: Lanes, third: Lanes) -> tuple[Lanes, Lanes]:
+    """The step, and the share of it that the third derivative makes."""
+    inverse = 1.0 / curvature
+    curving = -0.5 * first * third * inverse * inverse
+    return first * inverse / (1.0 + maximum(curving, -0.5)), curving
+
+
+@inlined
+def _moment_error(
+    x: np.ndarray, y: np.ndarray, narrow: np.ndarray, i: int, j: int, rho: Lanes
+) -> Lanes:
+    """Bounds what the leading terms of the narrow samples' third and fourth cumulants add to the
+    slope: a function of rho, times the sum of (var(x)² + var(y)²)·(1 + x⁴ + y⁴)."""
+    u = 1.0 / (1.0 - rho * rho)
+    a0, b0 = absolute(rho) * u, 0.5 * rho * rho * u
+    a1, b1 = u * (2.0 * u - 1.0), a0 * u
+    # Q's slope in x or y is at most g·√(x² + y²), and changes with rho by at most h·√(x² + y²).
+    g, h = a0 * sqrt(1.0 + rho * rho), sqrt(a1 * a1 + 4.0 * b1 * b1)
+    quartic = g * g * h * (0.6 + 0.2 * g)
+    quadratic = g * (g * (0.4 * b1 + 0.5 * a1) + h * (0.8 * b0 + a0))
+    own = x[OWN_REMAINDER, i] + load(y, (OWN_REMAINDER, j))
+    own = if_less(0.0, load(narrow, (COUNT, i, j)), own, 0.0)
+    return (2.0 * quartic + math.sqrt(0.5) * quadratic) * (load(narrow, (REMAINDER, i, j)) + own)
 
 
 @entry
 def begin(
     x: np.ndarray,
     y: np.ndarray,
-    product: np.ndarray,
     samples: np.ndarray,
-    cells_cost: float,
+    product: np.ndarray,
+    narrow: np.ndarray,
+    at_zero: np.ndarray,
     state: np.ndarray,
 ) -> None:
-    """Start each pair whose `samples` are not 0, and whose table would cost more than they do.
+    """Start each pair whose `samples` are not 0, unless its bound is sure to fail.
 
-    The start is right to first order in what the intervals hide; where that is much, it is 0.
+    The start is right to first order in what the intervals hide; if ROUGH, it is a step from 0.
     """
     for i in range(state.shape[1]):
         for j in range(0, state.shape[2], WIDTH):
             n, seen = load(samples, (i, j)), x[SEEN, i] * load(y, (SEEN, j))
-            plain = load(product, (i, j)) / (n * seen)
+            slope = load(product, (i, j))
+            plain = slope / (n * seen)
             shrunk = minimum(2.0 - x[LATENT_SQUARE, i] - load(y, (LATENT_SQUARE, j)), 0.5)
             rho = plain / (1.0 - shrunk / (1.0 + plain * plain))
             rho = plain / (1.0 - shrunk / (1.0 + rho * rho))
+            if smallest(seen) < ROUGH:
+                curvature = maximum(-load(at_zero, (0, i, j)), 0.25 * n * seen)
+                step = _halley(slope, curvature, load(at_zero, (1, i, j)))[0]
+                rho = if_less(seen, ROUGH, step, rho)
             limit = minimum(1.0 - 0.5 * (1.0 - seen), MOST_RHO)
-            rho = if_less(0.35, seen, minimum(maximum(rho, -limit), limit), 0.0)
-            levels = load(y, (LEVELS, j))
-            cells = minimum(x[DEPARTING, i] + levels, load(y, (DEPARTING, j)) + x[LEVELS, i])
-            cells = minimum(cells, x[LEVELS, i] * levels)
-            chosen = if_less(n, cells_cost * cells, x[ELIGIBLE, i] * load(y, (ELIGIBLE, j)), 0.0)
-            chosen = chosen * n
-            store(state, (RHO, i, j), if_less(0.0, chosen, rho, 0.0))
-            store(state, (TERMS, i, j), if_less(0.0, chosen, _terms_for(rho, spread(3.0)), 0.0))
+            rho = if_less(0.0, n, minimum(maximum(rho, -limit), limit), 0.0)
+            rest = 1.0 - rho * rho
+            allowed = MOMENT_TOLERANCE * n * (2.0 - rest) / (rest * rest)
+            # The doubt is a guess, on the safe side: a second pass costs more than a term does.
+            terms = _terms_for(rho, (2.0 + 20.0 * rho * rho) / sqrt(seen))
+            terms = if_less(_moment_error(x, y, narrow, i, j, rho), allowed, terms, 0.0)
+            store(state, (RHO, i, j), rho)
+            store(state, (TERMS, i, j), terms)
             store(state, (SETTLED, i, j), spread(0.0))
 
 
@@ -165,54 +253,43 @@ def _list_lanes(
                 cells[USED, cell] = 0.0
 
 
-@inlined
-def _fill_powers(rho: Lanes, terms: Lanes, powers: np.ndarray) -> int:
-    """rho^k and its three derivatives, by k. Each pair's are 0 beyond its own terms, so that its
-    neighbours cannot change its result. Returns the most terms."""
-    most = int(-smallest(-terms))
-    p0, p1, p2, p3 = spread(1.0), spread(0.0), spread(0.0), spread(0.0)
-    for k in range(1, most + 1):
-        kept = if_less(k - 0.5, terms, 1.0, 0.0)
-        p0, p1, p2, p3 = kept * rho * p0, kept * k * p0, kept * k * p1, kept * k * p2
-        store(powers, (k, 0), p0)
-        store(powers, (k, WIDTH), p1)
-        store(powers, (k, 2 * WIDTH), p2)
-        store(powers, (k, 3 * WIDTH), p3)
-    return most
-
-
-@inlined
+@kernel
 def _add_samples(
     x: np.ndarray,
     samples: np.ndarray,
     size: int,
     y: np.ndarray,
+    rho: Lanes,
+    terms: Lanes,
     powers: np.ndarray,
-    most: int,
-    sums: np.ndarray,
-    i: int,
-    j: int,
-) -> None:
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """What a row's listed samples add for eight pairs. Tables are flat here, for fixed strides."""
+    most, power = int(-smallest(-terms)), spread(1.0)
+    rho = if_less(absolute(rho), 1e-20, 1e-20, rho)
+    for k in range(1, most + 1):
+        # A pair's powers are 0 beyond its own terms, so that its neighbours cannot change it.
+        power = power * if_less(k - 0.5, terms, rho, 0.0)
+        store(powers, (k * WIDTH,), power)
     first = second = third = exposure = spread(0.0)
     for position in range(size):
-        block, lane, s = np.uint32(position >> 3), np.uint32(position & 7), samples[position]
-        p0, p1, p2, p3 = spread(1.0), spread(0.0), spread(0.0), spread(0.0)
-        for k in range(1, most + 1):
-            term = x[block, np.uint32(k), lane] * load(y, (s, k, 0))
-            p0 += term * load(powers, (k, 0))
-            p1 += term * load(powers, (k, WIDTH))
-            p2 += term * load(powers, (k, 2 * WIDTH))
-            p3 += term * load(powers, (k, 3 * WIDTH))
-        inverse = 1.0 / maximum(p0, 1e-30)
+        own, other = (position >> 3) * _BLOCK + (position & 7), samples[position] * _BLOCK
+        # Running sums of running sums give rho^m/m! times derivative m, by additions alone.
+        p0 = p1 = p2 = p3 = spread(0.0)
+        for k in range(most * WIDTH, 0, -WIDTH):
+            p0 += x[np.uint64(own + k)] * load(powers, (k,)) * load(y, (other + k,))
+            p3 += p2
+            p2 += p1
+            p1 += p0
+        inverse = 1.0 / maximum(1.0 + p0, 1e-30)
         slope, bend = p1 * inverse, p2 * inverse
+        square = slope * slope
         first += slope
-        second += bend - slope * slope
-        third += p3 * inverse + slope * (2.0 * slope * slope - 3.0 * bend)
-        exposure += x[block, 0, lane] * load(y, (s, 0, 0)) * inverse * (1.0 + absolute(slope))
-    store(sums, (FIRST, i, j), load(sums, (FIRST, i, j)) + first)
-    store(sums, (SECOND, i, j), load(sums, (SECOND, i, j)) + second)
-    store(sums, (THIRD, i, j), load(sums, (THIRD, i, j)) + third)
-    store(sums, (EXPOSURE, i, j), load(sums, (EXPOSURE, i, j)) + exposure)
+        second += bend - 0.5 * square
+        third += p3 * inverse + slope * (square * (1 / 3) - bend)
+        bound = x[np.uint64(own)] * load(y, (other,))
+        exposure += bound * inverse * (1.0 + absolute(slope) * (1 / (MIN_TERMS + 1)))
+    scale = 1.0 / rho
+    return first * scale, 2 * second * scale * scale, 6 * third * scale * scale * scale, exposure
 
 
 @entry
@@ -260,15 +337,17 @@ def add_wide(
             for i in range(x.shape[0]):
                 own = load(terms, (i, j))
                 if smallest(-own) < 0.0 and listed[i, 0]:
-                    table, samples = x_tables[listed[i, 1] :], listed[i, 2:]
-                    needed = _fill_powers(load(rho, (i, j)), own, powers)
-                    _add_samples(table, samples, listed[i, 0], y_table, powers, needed, sums, i, j)
+                    table, samples = x_tables[listed[i, 1], 0], listed[i, 2:]
+                    added = _add_samples(
+                        table, samples, listed[i, 0], y_table[0, 0], load(rho, (i, j)), own, powers
+                    )
+                    for k in range(len(added)):
+                        store(sums, (k, i, j), load(sums, (k, i, j)) + added[k])
 
 
 @inlined
-def _narrow_part(sums: np.ndarray, i: int, j: int, rho: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Three derivatives of the narrow samples' log-likelihood; and what bounds the first's error,
-    when multiplied by the sum of (var(x)² + var(y)²)·(1 + x⁴ + y⁴)."""
+def _narrow_part(sums: np.ndarray, i: int, j: int, rho: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Three derivatives of the narrow samples' log-likelihood."""
     u = 1.0 / (1.0 - rho * rho)
     a0, b0 = rho * u, 0.5 * rho * rho * u
     a1, b1 = u * (2.0 * u - 1.0), a0 * u
@@ -282,12 +361,7 @@ def _narrow_part(sums: np.ndarray, i: int, j: int, rho: Lanes) -> tuple[Lanes, L
     second = n * a1 + a2 * by_a + b2 * by_b + a1 * a1 * c - 2.0 * a1 * b1 * d + b1 * b1 * e
     third = n * a2 + a3 * by_a + b3 * by_b
     third += 3.0 * (a1 * a2 * c - (a2 * b1 + a1 * b2) * d + b1 * b2 * e)
-    # The third and fourth cumulants' leading terms. Q's slope in x or y is at most g·√(x² + y²),
-    # and changes with rho by at most h·√(x² + y²).
-    g, h = absolute(a0) * sqrt(1.0 + rho * rho), sqrt(a1 * a1 + 4.0 * b1 * b1)
-    quartic = g * g * h * (0.6 + 0.2 * g)
-    quadratic = g * (g * (0.4 * absolute(b1) + 0.5 * a1) + h * (0.8 * b0 + absolute(a0)))
-    return first, second, third, 2.0 * quartic + math.sqrt(0.5) * quadratic
+    return first, second, third
 
 
 @entry
@@ -301,18 +375,15 @@ def advance(
             rho, terms = load(state, (RHO, i, j)), load(state, (TERMS, i, j))
             if smallest(-terms) == 0.0:
                 continue
-            first, second, third, bound = _narrow_part(narrow, i, j, rho)
-            first += load(wide, (FIRST, i, j))
+            first, second, third = _narrow_part(narrow, i, j, rho)
+            first, third = first + load(wide, (FIRST, i, j)), third + load(wide, (THIRD, i, j))
             curvature = -(second + load(wide, (SECOND, i, j)))
-            inverse = 1.0 / curvature
-            step = first * inverse
-            curving = -0.5 * step * (third + load(wide, (THIRD, i, j))) * inverse
-            step = step / (1.0 + maximum(curving, -0.5))
-            distance, doubt = 1.0 - absolute(rho), load(wide, (EXPOSURE, i, j)) * inverse
-            power = exp(terms * log(maximum(absolute(rho), 1e-30)))
+            step, curving = _halley(first, curvature, third)
+            distance, doubt = 1.0 - absolute(rho), load(wide, (EXPOSURE, i, j)) / curvature
+            reach = absolute(rho) + minimum(absolute(step), LAST_STEP * distance)
+            power = exp(terms * log(maximum(reach, 1e-30)))
             series_error = doubt * ((terms + 1.0) * power + 1e-16 * n) / (distance * distance)
-            own = x[OWN_REMAINDER, i] + load(y, (OWN_REMAINDER, j))
-            moment_error = bound * (load(narrow, (REMAINDER, i, j)) + own) * inverse
+            moment_error = _moment_error(x, y, narrow, i, j, rho) / curvature
             information = curvature * (1.0 - rho * rho) * (1.0 - rho * rho)
             # Each comparison fails for NaN, which gives the pair up.
             sound = if_less(0.0, terms, if_less(0.0, curvature, 1.0, 0.0), 0.0)
@@ -326,7 +397,7 @@ def advance(
             moved = if_less(0.0, sound, moved, rho)
             more = if_less(absolute(moved), MOST_RHO, sound - near, 0.0)
             more = if_less(terms, MAX_TERMS, more, if_less(series_error, TOLERANCE, more, 0.0))
-            following = _terms_for(moved, maximum(2.0 * doubt, 1.0))
+            following = _terms_for(moved, maximum(1.5 * doubt, 1.0))
             store(state, (RHO, i, j), moved)
             store(state, (TERMS, i, j), if_less(0.0, more, following, 0.0))
             store(state, (SETTLED, i, j), load(state, (SETTLED, i, j)) + settled)

@@ -1,10 +1,14 @@
-"""Spearman's rho and Kendall's tau-b for a block of pairs."""
+"""Spearman's rho and Kendall's tau-b for a block of pairs.
+
+Kendall's numerator is the dot product of two variables' signs, one for each two samples. Four
+signs make a pattern, of which there are 81. So each pattern's product with 64 columns is tabulated
+once, and a row then adds one line of the table for each of its patterns (the "four Russians").
+"""
 
 import math
 from typing import Any
 
 import numpy as np
-from numba.extending import intrinsic
 
 from copulanet.estimator.kernels.cells import (
     LAST_CELL,
@@ -17,75 +21,94 @@ from copulanet.estimator.kernels.cells import (
     score_product,
     tabulate,
 )
-from copulanet.estimator.kernels.jit import entry, inlined, kernel
-from copulanet.estimator.kernels.lanes import WIDTH, if_less, load, spread, store, total
+from copulanet.estimator.kernels.jit import entry, kernel
+from copulanet.estimator.kernels.lanes import WIDTH, add_bytes, if_less, load, spread, store
 from copulanet.estimator.kernels.margins import COUNT, SCORE
 from copulanet.estimator.kernels.pairs import Scratch
 
-# A variable's bit planes hold a bit for each two samples: one is greater; they are not tied.
-GREATER, UNTIED = range(2)
+SIGNS, PATTERNS, COLUMNS = 4, 81, 64
+# The products of this many patterns cannot overflow a byte.
+RUN = 31
 _LANE_NUMBERS = np.arange(WIDTH, dtype=float)
 
 
-@intrinsic
-def _ones_in(typing_context: Any, word: Any) -> Any:
-    return word(word), lambda context, builder, call, values: builder.ctpop(values[0])
-
-
-ones_in: Any = _ones_in
-
-
-def plane_words(n: int) -> int:
-    """Sample s has a word for each 64 samples up to itself."""
-    return int(np.sum(np.arange(n) // 64 + 1))
+@entry
+def fill_ranks(side: Any, signs: np.ndarray, start: int, stop: int) -> None:
+    """Fill variables start … stop of a `concordance.RankedSide`. `signs` is zeroed space."""
+    n, runs = side.codes.shape[1], side.patterns.shape[0]
+    for v in range(start, stop):
+        codes, counts, observed = side.codes[v], side.counts[v], 0
+        for s in range(n):
+            counts[max(codes[s], 0)] += codes[s] >= 0
+            observed += codes[s] >= 0
+        below = square = untied = 0.0
+        for level in range(side.levels[v]):
+            count = counts[level]
+            rank = below + 0.5 * (count - n)
+            for position in range(int(below), int(below + count)):
+                side.ranks[v, side.order[v, position]] = rank
+            square += count * rank * rank
+            untied += count * below
+            below += count
+        side.square[v], side.untied[v], side.complete[v] = square, untied, observed == n
+        for s in range(n if runs else 0):
+            own, row = codes[s], signs[s * (s - 1) // 2 :]
+            for t in range(s):
+                row[t] = (np.int8(own > codes[t]) - np.int8(own < codes[t])) * (
+                    min(own, codes[t]) >= 0
+                )
+        for run in range(runs):
+            four, patterns = signs[run * SIGNS * RUN :], side.patterns[run, v]
+            for k in range(RUN):
+                high = 9 * four[2 * RUN + k] + 27 * four[3 * RUN + k]
+                patterns[k] = PATTERNS // 2 + four[k] + 3 * four[RUN + k] + high
 
 
 @entry
-def fill_planes(
-    codes: np.ndarray, order: np.ndarray, planes: np.ndarray, masks: np.ndarray
+def add_balances(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    start: int,
+    table: np.ndarray,
+    lines: np.ndarray,
+    balance: np.ndarray,
 ) -> None:
-    """Fill the zeroed `planes`. `masks` is working space: three sets of samples, a bit each."""
-    one, n = np.uint64(1), codes.shape[1]
-    lower, tied, observed = masks[0], masks[1], masks[2]
-    for v in range(codes.shape[0]):
-        for word in range(masks.shape[1]):
-            lower[word] = tied[word] = observed[word] = 0
-        for sample in range(n):
-            if codes[v, sample] >= 0:
-                observed[sample >> 6] |= one << np.uint64(sample & 63)
-        first = 0
-        while first < n and codes[v, order[v, first]] >= 0:
-            last = first
-            while last < n and codes[v, order[v, last]] == codes[v, order[v, first]]:
-                tied[order[v, last] >> 6] |= one << np.uint64(order[v, last] & 63)
-                last += 1
-            for position in range(first, last):
-                own, bit = order[v, position] >> 6, order[v, position] & 63
-                offset = (32 * own + bit) * (own + 1)
-                for word in range(own + 1):
-                    planes[v, GREATER, offset + word] = lower[word]
-                    planes[v, UNTIED, offset + word] = observed[word] & ~tied[word]
-                planes[v, UNTIED, offset + own] &= (one << np.uint64(bit)) - one
-            for word in range(masks.shape[1]):
-                lower[word] |= tied[word]
-                tied[word] = 0
-            first = last
-
-
-@inlined
-def _balance_from_planes(x: np.ndarray, y: np.ndarray) -> float:
-    """Concordant minus discordant pairs of samples."""
-    untied = discordant = np.uint64(0)
-    for word in range(x.shape[1]):
-        both = x[UNTIED, word] & y[UNTIED, word]
-        untied += ones_in(both)
-        discordant += ones_in(both & (x[GREATER, word] ^ y[GREATER, word]))
-    return float(untied) - 2.0 * float(discordant)
+    """Add concordant minus discordant pairs of samples, from two sides' patterns, for the COLUMNS
+    from `start` on. `table` and `lines` are working space."""
+    for run in range(rows.shape[0]):
+        for j in range(min(COLUMNS, columns.shape[1] - start)):
+            for k in range(RUN):
+                lines[k, j] = columns[run, np.uint64(start + j), k]
+        for k in range(RUN):
+            left, signs, own = lines[k], lines[RUN], table[k * PATTERNS * COLUMNS :]
+            store(own, (0,), spread(0.0))
+            size = COLUMNS
+            for _ in range(SIGNS):
+                for j in range(COLUMNS):
+                    rest = np.uint8(left[j]) // np.uint8(3)
+                    signs[j], left[j] = left[j] - 3 * rest - 1, rest
+                plus = load(signs, (0,))
+                for j in range(COLUMNS):
+                    signs[j] = -signs[j]
+                for line in range(0, size, COLUMNS):
+                    before = load(own, (line,))
+                    store(own, (line,), add_bytes(before, load(signs, (0,))))
+                    store(own, (line + size,), before)
+                    store(own, (line + 2 * size,), add_bytes(before, plus))
+                size *= 3
+        sums = lines[RUN]
+        for i in range(balance.shape[0]):
+            added, patterns, own = spread(0.0), rows[run, i], balance[i]
+            for k in range(RUN):
+                added = add_bytes(added, load(table, ((k * PATTERNS + patterns[k]) * COLUMNS,)))
+            store(sums, (0,), added)
+            for j in range(COLUMNS):
+                own[j] += sums[j]
 
 
 @kernel
 def _balance_from_cells(keys: np.ndarray, cells: np.ndarray, size: int, y_levels: int) -> float:
-    """The same in O(n log n), with a tree that counts the y levels seen at lower x.
+    """The balance in O(n log n), with a tree that counts the y levels seen at lower x.
 
     A node has a lane for each child, holding the count under the children before it. So a level
     is added, or the count below it found, with one branch-free step for each tier.
@@ -133,56 +156,51 @@ def _centre_ranks(margin: np.ndarray, levels: int, n: float) -> tuple[float, flo
     return square, untied
 
 
+@kernel
+def _from_cells(rows: Any, i: int, columns: Any, j: int, balance: float, scratch: Scratch) -> Any:
+    """Both coefficients from the pair's table. The `balance` is NaN if it has to be counted."""
+    keys, cells, x, y = scratch.keys, scratch.cells, scratch.margins[0], scratch.margins[1]
+    lowest = int(rows.counts[i, 0]) * (rows.complete[i] and columns.complete[j])
+    levels, counts = columns.levels[j], columns.counts[j]
+    size = tabulate(
+        rows.order[i], rows.codes[i], columns.codes[j], levels, lowest, counts, keys, cells
+    )
+    n = 0.0
+    for cell in range(size):
+        n += cells[WEIGHT, cell]
+    count_levels(keys[X_LEVEL], cells, size, x, rows.levels[i])
+    count_levels(keys[Y_LEVEL], cells, size, y, levels)
+    x_square, x_untied = _centre_ranks(x, rows.levels[i], n)
+    y_square, y_untied = _centre_ranks(y, levels, n)
+    spearman = score_product(keys, cells, size, x, y) / math.sqrt(x_square * y_square)
+    if math.isnan(balance):
+        balance = _balance_from_cells(keys, cells, size, levels)
+    return spearman, balance / math.sqrt(x_untied * y_untied)
+
+
 @entry
-def correlate_rows(
+def correlate_columns(
     rows: Any,
     columns: Any,
     diagonal: bool,
+    start: int,
+    products: np.ndarray,
+    balances: np.ndarray,
     spearman: np.ndarray,
     kendall: np.ndarray,
-    start: int,
-    stop: int,
     scratch: Scratch,
 ) -> None:
-    """Fill rows start … stop of a tile, from two `concordance.RankedSide`s."""
-    keys, cells, x, y = scratch.keys, scratch.cells, scratch.margins[0], scratch.margins[1]
-    has_planes = rows.planes.shape[2] > 0
-    for j in range(start + 1 if diagonal else 0, columns.levels.size):
-        for i in range(start, min(stop, j) if diagonal else stop):
-            size = 0
-            complete = rows.complete[i] and columns.complete[j]
-            if not (complete and has_planes):
-                lowest, counts = int(rows.counts[i, 0]) * complete, columns.counts[j]
-                levels = columns.levels[j]
-                size = tabulate(
-                    rows.order[i],
-                    rows.codes[i],
-                    columns.codes[j],
-                    levels,
-                    lowest,
-                    counts,
-                    keys,
-                    cells,
-                )
-            if complete:
-                products = spread(0.0)
-                for sample in range(0, rows.ranks.shape[1], WIDTH):
-                    products += load(rows.ranks, (i, sample)) * load(columns.ranks, (j, sample))
-                product = total(products)
-                x_square, x_untied = rows.square[i], rows.untied[i]
-                y_square, y_untied = columns.square[j], columns.untied[j]
+    """Fill the columns from `start` on. Without patterns, `products` and `balances` go unread."""
+    counted, stop = rows.patterns.shape[0] > 0, min(start + COLUMNS, columns.levels.size)
+    for i in range(balances.shape[0]):
+        for j in range(max(start, i + 1) if diagonal else start, stop):
+            balance = balances[i, j - start] if counted else math.nan
+            if counted and rows.complete[i] and columns.complete[j]:
+                a = products[i, j - start] / math.sqrt(rows.square[i] * columns.square[j])
+                b = balance / math.sqrt(rows.untied[i] * columns.untied[j])
+            elif rows.counts[i, 0] < columns.counts[j, 0]:
+                # A table is made from the samples of its first variable above the lowest level.
+                a, b = _from_cells(columns, j, rows, i, balance, scratch)
             else:
-                n = 0.0
-                for cell in range(size):
-                    n += cells[WEIGHT, cell]
-                count_levels(keys[X_LEVEL], cells, size, x, rows.levels[i])
-                count_levels(keys[Y_LEVEL], cells, size, y, columns.levels[j])
-                x_square, x_untied = _centre_ranks(x, rows.levels[i], n)
-                y_square, y_untied = _centre_ranks(y, columns.levels[j], n)
-                product = score_product(keys, cells, size, x, y)
-            if has_planes:
-                balance = _balance_from_planes(rows.planes[i], columns.planes[j])
-            else:
-                balance = _balance_from_cells(keys, cells, size, columns.levels[j])
-            spearman[i, j] = product / math.sqrt(x_square * y_square)
-            kendall[i, j] = balance / math.sqrt(x_untied * y_untied)
+                a, b = _from_cells(rows, i, columns, j, balance, scratch)
+            spearman[i, j], kendall[i, j] = a, b

@@ -20,6 +20,7 @@ Lanes: TypeAlias = Any
 
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _WORDS = ir.VectorType(ir.IntType(64), WIDTH)
+_BYTES = ir.VectorType(ir.IntType(8), 8 * WIDTH)
 _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
 # Lets a multiply and an add fuse; nothing is reordered.
 _FUSE = ("contract",)
@@ -143,6 +144,13 @@ def _binary_exponent(builder: Any, x: Any) -> Any:
     return builder.fsub(builder.bitcast(shifted, _FLOATS), _floats(2**52 + 1023))
 
 
+def _add_bytes(builder: Any, x: Any, y: Any) -> Any:
+    added = builder.add(builder.bitcast(x, _BYTES), builder.bitcast(y, _BYTES))
+    return builder.bitcast(added, _FLOATS)
+
+
+# For lanes that were loaded from an array of int8, and so hold 64 of them.
+add_bytes = _operation(_add_bytes)
 spread = _operation(lambda builder, x: x)
 if_less = _operation(_if_less)
 minimum = _operation(_minimum)

@@ -3,6 +3,7 @@
 Relative to independence, an observation's likelihood is Σ_k rho^k·t_k[x]·t_k[y], where t_k is the
 normalised Hermite polynomial at a point, or its mean over an interval. A table holds
 [block of lanes, k, lane]; its row k = 0 holds a bound on every |t_k| that a sum leaves out.
+That follows from Indritz's form of Cramér's inequality: at a point z, |t_k| ≤ exp(z²/4).
 """
 
 import math
@@ -28,14 +29,12 @@ from copulanet.estimator.kernels.normal import PEAK_DENSITY, exp
 MAX_TERMS = 64
 MIN_TERMS = 4
 # The most that truncation and rounding may move an estimate.
-TOLERANCE = 1e-7
+TOLERANCE = 2e-7
 # Halley's method leaves an error of the order of the cube of its last step.
 LAST_STEP = 2e-3
 MAX_STEPS = 8
-# Cramér's inequality: |h_k(z)| ≤ CRAMER·exp(z²/4) for every k.
-CRAMER = 1.0865
 _ROOT = np.sqrt(np.arange(MAX_TERMS + 2.0))
-_INVERSE_ROOT = 1 / np.maximum(_ROOT, 1)
+_INVERSE_ROOT_FACTORIAL = 1 / np.cumprod(np.maximum(_ROOT, 1))
 
 
 @kernel
@@ -49,17 +48,18 @@ def fill_table(
         root_a, root_b = exp(-0.25 * a * a), exp(-0.25 * b * b)
         bound = used / maximum(minimum(root_a, root_b), 1e-100)
         scale = used * PEAK_DENSITY / maximum(load(rows, (2, block * WIDTH)), 1e-200)
-        of_interval = minimum(bound, (root_a + root_b) * scale * _INVERSE_ROOT[MIN_TERMS + 1])
-        bound = if_less(a, b, of_interval, bound)
-        at_a, at_b = if_less(a, b, root_a * root_a * scale, used), root_b * root_b * scale
-        store(table, (block, 0, 0), CRAMER * bound)
-        before_a, before_b = spread(0.0), spread(0.0)
+        of_interval = minimum(bound, (root_a + root_b) * scale * (1 / _ROOT[MIN_TERMS + 1]))
+        store(table, (block, 0, 0), if_less(a, b, of_interval, bound))
+        # An interval's mean of He_k is a difference of density·He_(k-1); a point is a degree ahead.
+        at_a = if_less(a, b, root_a * root_a * scale, used * a)
+        at_b = if_less(a, b, root_b * root_b * scale, 0.0)
+        before_a, before_b = if_less(a, b, 0.0, used), spread(0.0)
+        degree = if_less(a, b, 0.0, 1.0)
         for k in range(1, terms + 1):
-            rise, fall = _INVERSE_ROOT[k], _ROOT[k - 1] * _INVERSE_ROOT[k]
-            mean = (at_a - at_b) * rise
-            at_a, before_a = a * rise * at_a - fall * before_a, at_a
-            at_b, before_b = b * rise * at_b - fall * before_b, at_b
-            store(table, (block, k, 0), if_less(a, b, mean, at_a))
+            store(table, (block, k, 0), (at_a - at_b) * _INVERSE_ROOT_FACTORIAL[k])
+            at_a, before_a = a * at_a - degree * before_a, at_a
+            at_b, before_b = b * at_b - degree * before_b, at_b
+            degree += 1.0
 
 
 @inlined
@@ -83,7 +83,7 @@ def _derivatives(
         second += weight * (bend - slope * slope)
         third += weight * (6.0 * p3 * inverse + slope * (2.0 * slope * slope - 3.0 * bend))
         bound = load(x, (block, 0, 0)) * load(y, (block, 0, 0))
-        exposure += weight * bound * inverse * (1.0 + absolute(slope))
+        exposure += weight * bound * inverse * (1.0 + absolute(slope) * (1 / (MIN_TERMS + 1)))
     magnified = total(exposure) if smallest(least) > 0.0 else math.inf
     return total(first), total(second), total(third), magnified
 
@@ -106,7 +106,7 @@ def climb_series(
     blocks = padded(size) // WIDTH
     weights = cells[WEIGHT]
     wanted = 1e-3 if rough else TOLERANCE
-    doubt, filled = 5.0, 0
+    doubt, filled = 8.0, 0
     for _ in range(MAX_STEPS):
         distance = 1.0 - abs(rho)
         allowed = wanted * distance * distance / doubt
