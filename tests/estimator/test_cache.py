@@ -8,11 +8,11 @@ import pytest
 
 PROGRAM = """
 import numpy as np
-from copulanet.estimator.kernels.concordance import fill_planes
-planes, samples = np.zeros((1, 2, 3), np.uint64), np.arange(3, dtype=np.int32)[None]
-fill_planes(samples, samples, planes, np.zeros((3, 1), np.uint64))
-assert planes[0, 1].tolist() == [0, 1, 3]
-print("loaded" if fill_planes.stats.cache_hits else "compiled")
+from copulanet.estimator.kernels.bulk import transpose
+source, target = np.arange(64.0).reshape(1, 8, 8), np.zeros((1, 8, 8))
+transpose(source, target)
+assert np.array_equal(target[0], source[0].T)
+print("loaded" if transpose.stats.cache_hits else "compiled")
 """
 
 

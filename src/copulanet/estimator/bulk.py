@@ -82,24 +82,33 @@ def _feature_sums(
     return sums
 
 
-def _wide_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
-    """Lanes run along a row, so the columns' wide samples are added on the transposed patch."""
+def _wide_sums(left: Side, right: Side, state: np.ndarray, dense: np.ndarray) -> np.ndarray:
     _, height, width = state.shape
     most, each = max(height, width), bulk.SAMPLES_A_ROUND
-    space = (
+    tables = (
         _space("x_tables", most * blocks_of(each), MAX_TERMS + 1, WIDTH),
-        _space("y_table", each, MAX_TERMS + 1, WIDTH),
-        np.empty((most, each + 3), np.int64),
-        _space("cells", USED + 1, (each + 1) * WIDTH),
-        _space("powers", (MAX_TERMS + 1) * WIDTH),
+        _space("y_tables", each, MAX_TERMS + 1, WIDTH),
     )
+    cells = _space("cells", USED + 2, (each + 1) * WIDTH)
     x, y, n = left.variables.placed, right.variables.placed, left.samples
-    flipped, sums = _space("flipped", 6, width, height), _space("wide", 4, height, width)
-    bulk.transpose(state[:2], flipped[:2])
-    flipped[2:] = 0
-    bulk.add_wide(y, x, n, True, flipped[0], flipped[1], flipped[2:], *space)
-    bulk.transpose(flipped[2:], sums)
-    bulk.add_wide(x, y, n, False, state[bulk.RHO], state[bulk.TERMS], sums, *space)
+    rho, terms, sums = state[bulk.RHO], state[bulk.TERMS], _space("wide", 4, height, width)
+    if dense.any():
+        terms = np.where(dense, 0.0, terms)
+    if terms.any():
+        powers = _space("powers", (MAX_TERMS + 1) * WIDTH)
+        space = *tables, np.empty((most, each + 3), np.int64), cells, powers
+        # Lanes run along a row, so the columns' wide samples are added on the transposed patch.
+        flipped = _space("flipped", 6, width, height)
+        bulk.transpose(rho[None], flipped[:1])
+        bulk.transpose(terms[None], flipped[1:2])
+        flipped[2:] = 0
+        bulk.add_wide(y, x, n, True, flipped[0], flipped[1], flipped[2:], *space)
+        bulk.transpose(flipped[2:], sums)
+        bulk.add_wide(x, y, n, False, rho, terms, sums, *space)
+    else:
+        sums[:] = 0
+    if dense.any():
+        bulk.add_dense(x, y, n, rho, state[bulk.TERMS] - terms, sums, *tables, cells)
     return sums
 
 
@@ -127,12 +136,14 @@ def climb_together(left: Side, right: Side, diagonal: bool) -> tuple[np.ndarray,
     if not chosen.any():
         state[:] = 0
         return state, products
-    wanted = chosen & (x[bulk.NARROW_SAMPLES, :, None] > 0) & (y[bulk.NARROW_SAMPLES] > 0)
-    narrow = _feature_sums("narrow", bulk.fill_moments, bulk.MOMENTS, left, right, wanted)
+    dense = chosen & (x[bulk.NARROW_SAMPLES, :, None] <= left.samples - y[bulk.NARROW_SAMPLES])
+    narrow = _feature_sums("narrow", bulk.fill_moments, bulk.MOMENTS, left, right, chosen & ~dense)
+    narrow.reshape(len(narrow), -1)[:, np.flatnonzero(dense)] = 0
     wanted = chosen & (np.outer(x[bulk.SEEN], y[bulk.SEEN]) < bulk.ROUGH)
     at_zero = _feature_sums("at_zero", bulk.fill_at_zero, bulk.AT_ZERO, left, right, wanted)
     bulk.begin(x, y, samples, products, narrow, at_zero, state)
     for _ in range(MAX_STEPS):
-        if not bulk.advance(x, y, left.samples, narrow, _wide_sums(left, right, state), state):
+        wide = _wide_sums(left, right, state, dense)
+        if not bulk.advance(x, y, left.samples, narrow, wide, state):
             break
     return state, products

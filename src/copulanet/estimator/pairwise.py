@@ -16,7 +16,8 @@ REASON_OF_STATUS = np.array(
 # In the order of the kernel's arguments.
 OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8, "log10_p": np.float64}
 # A thread takes a square patch of pairs, whose arrays stay in the CPU's cache.
-PATCH_SIDE = 256
+# A power of two would put a column's cells in the same few cache lines.
+PATCH_SIDE = 264
 
 
 def _estimate_patches(
@@ -53,7 +54,7 @@ def estimate_block(
             tile or side_length(n),
         )
         for left, right, diagonal, place in tiles:
-            for_each_thread = max(64, -(-len(left) // (2 * workers.count)))
+            for_each_thread = max(64, len(left) // (2 * workers.count) + 8)
             side = min(PATCH_SIDE, for_each_thread) // 8 * 8
             patches = [
                 (i, j)

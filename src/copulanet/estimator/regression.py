@@ -3,11 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from copulanet.estimator.kernels import placed as rows
-from copulanet.estimator.kernels.normal import FAR, PEAK_DENSITY
+from copulanet.estimator.kernels.lanes import WIDTH
+from copulanet.estimator.kernels.normal import FAR
 from copulanet.estimator.kernels.probit import BORDER, fit_probits
+from copulanet.estimator.kernels.residuals import fill_chances, fill_two_values
 from copulanet.estimator.kernels.significance import COMMON_SHARE
 from copulanet.estimator.ranks import Ranked
 from copulanet.estimator.workers import Workers
@@ -59,50 +61,30 @@ def regress(ranked: Ranked, design: np.ndarray, threads: int | None) -> Regressi
     return result
 
 
-def _chance_and_mean(lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    flip = np.where(lower + upper > 0, -1.0, 1.0)
-    chance = np.maximum(np.abs(ndtr(flip * upper) - ndtr(flip * lower)), 1e-250)
-    return chance, PEAK_DENSITY * (np.exp(-0.5 * lower**2) - np.exp(-0.5 * upper**2)) / chance
-
-
 def place_residuals(ranked: Ranked, regression: Regression, placed: np.ndarray) -> None:
     """Fill the rows that `kernels.placed` describes."""
-    placed = placed[:, :, : ranked.samples]
+    n = ranked.samples
     codes, shifts = ranked.codes, regression.slopes @ regression.design.T
     used = (codes >= 0) & ((ranked.levels > 1) & ~regression.determined)[:, None]
-    ends = []
     for end, inner in (0, codes > 0), (1, codes < ranked.levels[:, None] - 1):
         cut = np.take_along_axis(regression.cuts, np.maximum(codes, 0) + end, axis=1)
-        ends.append(
-            np.where(used & inner, np.clip(cut - shifts, 1 - FAR, FAR - 1), (2 * end - 1) * FAR)
-        )
+        cut = np.clip(cut - shifts, 1 - FAR, FAR - 1)
+        placed[:, rows.LOWER + end, :n] = np.where(used & inner, cut, (2 * end - 1) * FAR)
     counts = ranked.counts(regression.cuts.shape[1])
-    placed[:, rows.LOWER], placed[:, rows.UPPER] = ends
-    placed[:, rows.CHANCE], placed[:, rows.SCORE] = _chance_and_mean(*ends)
-    placed[:, rows.USED], placed[:, rows.BELOW] = used, ndtr(ends[0])
-    placed[:, rows.DEPARTS] = used & (codes != counts.argmax(axis=1)[:, None])
+    placed[:, rows.USED, :n] = used
+    placed[:, rows.DEPARTS, :n] = used & (codes != counts.argmax(axis=1)[:, None])
+    fill_chances(placed, n)
     lumpy = counts.max(axis=1) >= COMMON_SHARE * ranked.observed
     for v in np.flatnonzero(lumpy & used.any(axis=1)):
-        own = counts[v, : ranked.levels[v]]
-        rare, jump = _as_two_values(own, regression.cuts[v], shifts[v])
-        placed[v, rows.RARE], placed[v, rows.JUMP] = rare, jump * used[v]
+        cuts = regression.cuts[v, _cuts_between_groups(counts[v, : ranked.levels[v]])]
+        padded = np.concatenate([shifts[v], np.zeros(-n % WIDTH)])
+        fill_two_values(cuts, padded, placed[v])
 
 
-def _as_two_values(
-    counts: np.ndarray, cuts: np.ndarray, shifts: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For each sample, the two-valued variable that has its residual's variance and skewness:
-    the chance of the rarer value, and its distance from the other. It is exact for a mutation."""
-    kept = np.arange(1, len(counts))
-    if len(counts) > MOST_GROUPS:
-        others = np.minimum(counts, (counts.sum() - counts.max()) / MOST_GROUPS * 2).cumsum()
-        kept = 1 + np.flatnonzero(np.diff(np.floor((others - 0.5) / others[-1] * MOST_GROUPS)))
-        kept = np.union1d(kept, np.clip(counts.argmax() + np.arange(2), 1, len(counts) - 1))
-    ends = np.full((len(kept) + 2, len(shifts)), FAR)
-    ends[0], ends[1:-1] = -FAR, np.clip(cuts[kept, None] - shifts, -8, 8)
-    chance = np.maximum(np.diff(ndtr(ends), axis=0), 1e-16)
-    mean = -PEAK_DENSITY * np.diff(np.exp(-0.5 * ends**2), axis=0) / chance
-    variance = np.sum(chance * mean**2, axis=0)
-    skewness = np.sum(chance * mean**2 * mean, axis=0) / variance**1.5
-    root = np.sqrt(skewness**2 + 4)
-    return 2 / (root * (root + np.abs(skewness))), np.copysign(np.sqrt(variance) * root, skewness)
+def _cuts_between_groups(counts: np.ndarray) -> np.ndarray:
+    """Merge a lumpy variable's levels into about MOST_GROUPS, with the commonest on its own."""
+    if len(counts) <= MOST_GROUPS:
+        return np.arange(1, len(counts))
+    others = np.minimum(counts, (counts.sum() - counts.max()) / MOST_GROUPS * 2).cumsum()
+    kept = 1 + np.flatnonzero(np.diff(np.floor((others - 0.5) / others[-1] * MOST_GROUPS)))
+    return np.union1d(kept, np.clip(counts.argmax() + np.arange(2), 1, len(counts) - 1))

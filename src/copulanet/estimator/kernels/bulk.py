@@ -3,8 +3,8 @@
 With α = rho/(1 - rho²), β = α·rho/2 and Q = α·x·y - β·(x² + y²), a sample's log-likelihood is
 log E[exp Q] - log(1 - rho²)/2, for independent normals x and y cut to its intervals. Where both
 are narrow, E[Q] + Var[Q]/2 serves, and its sums over samples are matrix products that hold for
-every rho. The other samples go through Mehler's series. A pair is accepted only where the bounds
-on both errors allow.
+every rho. The other samples go through Mehler's series; so do all samples of a `dense` pair, which
+has few narrow ones. A pair is accepted only where the bounds on both errors allow.
 """
 
 import math
@@ -30,7 +30,13 @@ from copulanet.estimator.kernels.lanes import (
 from copulanet.estimator.kernels.maximise import TRUSTED_INFORMATION
 from copulanet.estimator.kernels.normal import density, exp, log
 from copulanet.estimator.kernels.placed import CHANCE, LOWER, SCORE, UPPER, USED
-from copulanet.estimator.kernels.series import MAX_TERMS, MIN_TERMS, TOLERANCE, fill_table
+from copulanet.estimator.kernels.series import (
+    MAX_TERMS,
+    MIN_TERMS,
+    TOLERANCE,
+    derivatives,
+    fill_table,
+)
 
 # The widest interval that counts as narrow. It sets only the speed: the bound guards the result.
 NARROW = 0.09
@@ -343,6 +349,59 @@ def add_wide(
                     )
                     for k in range(len(added)):
                         store(sums, (k, i, j), load(sums, (k, i, j)) + added[k])
+
+
+@kernel
+def _fill_samples(
+    placed: np.ndarray, first: int, size: int, terms: int, cells: np.ndarray, table: np.ndarray
+) -> None:
+    for row in range(USED + 1):
+        for s in range(0, size if terms else 0, WIDTH):
+            store(cells, (row, s), load(placed, (row, first + s)))
+    fill_table(table, cells[USED], cells, size if terms else 0, terms)
+
+
+@entry
+def add_dense(
+    x: np.ndarray,
+    y: np.ndarray,
+    n: int,
+    rho: np.ndarray,
+    terms: np.ndarray,
+    sums: np.ndarray,
+    x_tables: np.ndarray,
+    y_tables: np.ndarray,
+    cells: np.ndarray,
+) -> None:
+    """Add every sample to `sums`. A lane is a sample here, so a pair pays for its own terms."""
+    ones = USED + 1
+    for s in range(0, SAMPLES_A_ROUND, WIDTH):
+        store(cells, (ones, s), spread(1.0))
+    for first in range(0, n, SAMPLES_A_ROUND):
+        size = min(SAMPLES_A_ROUND, n - first)
+        blocks = (size + WIDTH - 1) // WIDTH
+        for i in range(x.shape[0]):
+            most = spread(0.0)
+            for j in range(0, terms.shape[1], WIDTH):
+                most = maximum(most, load(terms, (i, j)))
+            _fill_samples(x[i], first, size, int(-smallest(-most)), cells, x_tables[i * blocks :])
+        for start in range(0, y.shape[0], WIDTH):
+            stop = min(start + WIDTH, y.shape[0])
+            most = spread(0.0)
+            for i in range(x.shape[0]):
+                most = maximum(most, load(terms, (i, start)))
+            store(cells, (ones, SAMPLES_A_ROUND), most)
+            for j in range(start, stop):
+                needed = int(cells[ones, SAMPLES_A_ROUND + j - start])
+                _fill_samples(y[j], first, size, needed, cells, y_tables[(j - start) * blocks :])
+            for i in range(x.shape[0]):
+                for j in range(start, stop):
+                    if terms[i, j]:
+                        left, right = x_tables[i * blocks :], y_tables[(j - start) * blocks :]
+                        own = int(terms[i, j])
+                        added = derivatives(left, right, cells[ones], blocks, own, rho[i, j])
+                        for k in range(len(added)):
+                            sums[k, i, j] += added[k]
 
 
 @inlined

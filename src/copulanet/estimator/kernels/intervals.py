@@ -125,8 +125,10 @@ def hidden_share(x: np.ndarray, y: np.ndarray, rho: float) -> float:
 
 @inlined
 def fisher_interval(rho: float, hidden: float, n: float) -> tuple[float, float]:
-    half = Z_95 * math.sqrt((1.0 + hidden) / (n - 3.0))
-    return math.tanh(math.atanh(rho) - half), math.tanh(math.atanh(rho) + half)
+    # tanh(atanh(rho) ± half), with one call of the slow C library instead of four.
+    ratio = math.exp(-2.0 * Z_95 * math.sqrt((1.0 + hidden) / (n - 3.0)))
+    up, down = 1.0 + rho, 1.0 - rho
+    return (up * ratio - down) / (up * ratio + down), (up - down * ratio) / (up + down * ratio)
 
 
 @inlined

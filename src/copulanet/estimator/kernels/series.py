@@ -63,7 +63,7 @@ def fill_table(
 
 
 @inlined
-def _derivatives(
+def derivatives(
     x: np.ndarray, y: np.ndarray, weights: np.ndarray, blocks: int, terms: int, rho: float
 ) -> tuple[float, float, float, float]:
     """Three derivatives of the log-likelihood, and how much the first magnifies an error."""
@@ -120,7 +120,7 @@ def climb_series(
             filled = min(terms + 2, MAX_TERMS)
             fill_table(x, weights, cells[X:], size, filled)
             fill_table(y, weights, cells[Y:], size, filled)
-        first, second, third, exposure = _derivatives(x, y, weights, blocks, terms, rho)
+        first, second, third, exposure = derivatives(x, y, weights, blocks, terms, rho)
         # Bounds the omitted terms of a likelihood and of its slope, and the tables' rounding.
         omitted = ((terms + 1) * power + 1e-16 * n) / (distance * distance)
         if not (second < 0.0 and exposure * omitted < 0.1 * max(1.0, wanted * n * 10.0)):
