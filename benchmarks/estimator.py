@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -27,8 +28,10 @@ from benchmarks.report import (
 from benchmarks.timing import best_of, seconds
 from benchmarks.workloads import Workload
 from copulanet.estimator.concordance import rank_matrices
+from copulanet.estimator.pairwise import estimate_block, estimate_matrix
 from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.regression import orthogonal_design, regress
+from copulanet.estimator.sides import Columns
 
 SCIPY_PAIRS = 1000
 # The case study's mix of layers, with enough pairs to take seconds.
@@ -53,6 +56,7 @@ def run(repeats: int) -> Iterator[Row]:
     yield from against_scipy(study, "case study", tasks, repeats)
     counts = workloads.correlated_counts(100, 0.9)
     yield from against_scipy(counts, counts.name, {counts.name: (counts.estimate, 4)}, repeats)
+    yield from real_counts(repeats)
     yield from cost_of_covariates(repeats)
     yield two_threads(study, "case study", repeats)
     large = workloads.synthetic(LARGE_LAYERS)
@@ -76,6 +80,24 @@ def against_scipy(
     for label, (_, target) in tasks.items():
         ratio = baseline * workload.pairs / times[label]
         yield speedup(label, per_pair(times[label], workload.pairs), ratio, target)
+
+
+def real_counts(repeats: int) -> Iterator[Row]:
+    genes, single = workloads.expressed_genes(7), workloads.single_cells(8)
+    if genes is None or single is None:
+        yield skipped("gbm and pbmc genes", "COPULANET_REFERENCE_DATA does not hold them")
+        return
+    cells, depth = single
+    for workload, target in (genes, 500), (cells, 100):
+        ranked = rank_columns(workload.frame.to_numpy().T)
+        columns = Columns(ranked, np.ones(len(ranked), bool))
+        task = partial(estimate_block, columns, *[slice(0, len(ranked))] * 2, 1)
+        yield from against_scipy(workload, workload.name, {workload.name: (task, target)}, repeats)
+    yield two_threads(genes, genes.name, repeats)
+    given = replace(columns, regression=regress(ranked, orthogonal_design(depth.to_numpy()), 1))
+    adjusted = seconds(lambda: (estimate_matrix(given, 1), rank_matrices(ranked, 1)))
+    name = "pbmc genes given depth, a million pairs with Spearman and Kendall (one run)"
+    yield deadline(name, adjusted / cells.pairs * 1e6, 35)
 
 
 def cost_of_covariates(repeats: int) -> Iterator[Row]:

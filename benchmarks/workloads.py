@@ -48,6 +48,35 @@ def case_study() -> Workload:
     return synthetic(LAYERS, "SYNTHETIC (the paper's table was not found)")
 
 
+def expressed_genes(every: int) -> Workload | None:
+    """A share of the glioblastoma genes with a median count of at least 10."""
+    counts = _reference_counts("gbm")
+    if counts is None:
+        return None
+    frame = counts.loc[:, counts.median() >= 10].iloc[:, ::every]
+    # Scaling by depth and rounding keeps the ties of counts.
+    depth = counts.sum(axis=1)
+    frame = frame.div(depth / depth.mean(), axis=0).round()
+    return Workload("gbm genes", frame, ["discrete"] * frame.shape[1])
+
+
+def single_cells(every: int) -> tuple[Workload, pd.DataFrame] | None:
+    """A share of the genes of 3,774 blood cells, and each cell's log depth."""
+    counts = _reference_counts("pbmc")
+    if counts is None:
+        return None
+    frame, depth = counts.iloc[:, ::every], np.log(counts.sum(axis=1)).to_frame("depth")
+    return Workload("pbmc genes", frame, ["discrete"] * frame.shape[1]), depth
+
+
+def _reference_counts(name: str) -> pd.DataFrame | None:
+    folder = os.environ.get("COPULANET_REFERENCE_DATA")
+    path = Path(folder or "", name, "counts.tsv.gz")
+    if not (folder and path.exists()):
+        return None
+    return pd.read_csv(path, sep="\t", index_col=0).T.astype(float)
+
+
 def synthetic(layers: tuple[int, ...], name: str = "synthetic", samples: int = SAMPLES) -> Workload:
     """Counts, continuous values and rare mutations, mostly with weak correlations."""
     rng = np.random.default_rng(1)

@@ -82,33 +82,39 @@ def _feature_sums(
     return sums
 
 
-def _wide_sums(left: Side, right: Side, state: np.ndarray, dense: np.ndarray) -> np.ndarray:
-    _, height, width = state.shape
-    most, each = max(height, width), bulk.SAMPLES_A_ROUND
-    tables = (
-        _space("x_tables", most * blocks_of(each), MAX_TERMS + 1, WIDTH),
+def _tables(state: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    each = bulk.SAMPLES_A_ROUND
+    return (
+        _space("x_tables", max(state.shape[1:]) * blocks_of(each), MAX_TERMS + 1, WIDTH),
         _space("y_tables", each, MAX_TERMS + 1, WIDTH),
+        _space("cells", USED + 2, (each + 1) * WIDTH),
     )
-    cells = _space("cells", USED + 2, (each + 1) * WIDTH)
+
+
+def _wide_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
+    """Lanes run along a row, so the columns' wide samples are added on the transposed patch."""
+    _, height, width = state.shape
+    listed = np.empty((max(height, width), bulk.SAMPLES_A_ROUND + 3), np.int64)
+    space = *_tables(state), listed, _space("powers", (MAX_TERMS + 1) * WIDTH)
     x, y, n = left.variables.placed, right.variables.placed, left.samples
-    rho, terms, sums = state[bulk.RHO], state[bulk.TERMS], _space("wide", 4, height, width)
-    if dense.any():
-        terms = np.where(dense, 0.0, terms)
-    if terms.any():
-        powers = _space("powers", (MAX_TERMS + 1) * WIDTH)
-        space = *tables, np.empty((most, each + 3), np.int64), cells, powers
-        # Lanes run along a row, so the columns' wide samples are added on the transposed patch.
-        flipped = _space("flipped", 6, width, height)
-        bulk.transpose(rho[None], flipped[:1])
-        bulk.transpose(terms[None], flipped[1:2])
-        flipped[2:] = 0
-        bulk.add_wide(y, x, n, True, flipped[0], flipped[1], flipped[2:], *space)
-        bulk.transpose(flipped[2:], sums)
-        bulk.add_wide(x, y, n, False, rho, terms, sums, *space)
-    else:
-        sums[:] = 0
-    if dense.any():
-        bulk.add_dense(x, y, n, rho, state[bulk.TERMS] - terms, sums, *tables, cells)
+    rho, terms = state[bulk.RHO], state[bulk.SPLIT_TERMS]
+    flipped, sums = _space("flipped", 6, width, height), _space("wide", 4, height, width)
+    bulk.transpose(rho[None], flipped[:1])
+    bulk.transpose(terms[None], flipped[1:2])
+    flipped[2:] = 0
+    bulk.add_wide(y, x, n, True, flipped[0], flipped[1], flipped[2:], *space)
+    bulk.transpose(flipped[2:], sums)
+    bulk.add_wide(x, y, n, False, rho, terms, sums, *space)
+    return sums
+
+
+def _dense_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
+    sums, placed = (
+        _space("wide", 4, *state.shape[1:]),
+        (left.variables.placed, right.variables.placed),
+    )
+    sums[:] = 0
+    bulk.add_dense(*placed, left.samples, state[bulk.RHO], state[bulk.TERMS], sums, *_tables(state))
     return sums
 
 
@@ -120,7 +126,7 @@ def climb_together(left: Side, right: Side, diagonal: bool) -> tuple[np.ndarray,
         rows = (side.variables.placed[:, row, : side.samples] for side in (left, right))
         return _product(next(rows), next(rows), _space(name, *shape))
 
-    products, state = product_of(SCORE, "products"), _space("state", 3, *shape)
+    products, state = product_of(SCORE, "products"), _space("state", 4, *shape)
     samples, adjusted = _space("samples", *shape), left.variables.covariates > 0
     samples[:] = left.samples
     if adjusted and not (left.is_complete and right.is_complete):
@@ -136,14 +142,15 @@ def climb_together(left: Side, right: Side, diagonal: bool) -> tuple[np.ndarray,
     if not chosen.any():
         state[:] = 0
         return state, products
-    dense = chosen & (x[bulk.NARROW_SAMPLES, :, None] <= left.samples - y[bulk.NARROW_SAMPLES])
-    narrow = _feature_sums("narrow", bulk.fill_moments, bulk.MOMENTS, left, right, chosen & ~dense)
-    narrow.reshape(len(narrow), -1)[:, np.flatnonzero(dense)] = 0
-    wanted = chosen & (np.outer(x[bulk.SEEN], y[bulk.SEEN]) < bulk.ROUGH)
-    at_zero = _feature_sums("at_zero", bulk.fill_at_zero, bulk.AT_ZERO, left, right, wanted)
-    bulk.begin(x, y, samples, products, narrow, at_zero, state)
+    split = chosen & (x[bulk.NARROW_SAMPLES, :, None] > left.samples - y[bulk.NARROW_SAMPLES])
+    narrow = _feature_sums("narrow", bulk.fill_moments, bulk.MOMENTS, left, right, split)
+    rough = chosen & (np.outer(x[bulk.SEEN], y[bulk.SEEN]) < bulk.ROUGH)
+    at_zero = _feature_sums("at_zero", bulk.fill_at_zero, bulk.AT_ZERO, left, right, rough)
+    bulk.begin(x, y, samples, split.astype(float), products, narrow, at_zero, state)
+    if split.any():
+        bulk.advance(x, y, left.samples, True, narrow, _wide_sums(left, right, state), state)
     for _ in range(MAX_STEPS):
-        wide = _wide_sums(left, right, state, dense)
-        if not bulk.advance(x, y, left.samples, narrow, wide, state):
+        if not state[bulk.TERMS].max():
             break
+        bulk.advance(x, y, left.samples, False, narrow, _dense_sums(left, right, state), state)
     return state, products

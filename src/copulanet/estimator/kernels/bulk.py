@@ -3,8 +3,9 @@
 With α = rho/(1 - rho²), β = α·rho/2 and Q = α·x·y - β·(x² + y²), a sample's log-likelihood is
 log E[exp Q] - log(1 - rho²)/2, for independent normals x and y cut to its intervals. Where both
 are narrow, E[Q] + Var[Q]/2 serves, and its sums over samples are matrix products that hold for
-every rho. The other samples go through Mehler's series; so do all samples of a `dense` pair, which
-has few narrow ones. A pair is accepted only where the bounds on both errors allow.
+every rho. The other samples go through Mehler's series. That split pass settles most pairs; the
+rest take dense passes, with the series for every sample. A pair is accepted only where the bounds
+on both errors allow.
 """
 
 import math
@@ -60,7 +61,8 @@ FIRST, SECOND, THIRD, EXPOSURE = range(4)
 ELIGIBLE, SEEN, LATENT_SQUARE, LEVELS, DEPARTING, NARROW_SAMPLES, OWN_REMAINDER = range(7)
 TRAIT_ROWS = 7
 # A pair's TERMS of the series are 0 once it is SETTLED or given up.
-RHO, TERMS, SETTLED = range(3)
+# SPLIT_TERMS are the same, or 0 for a pair that has no split pass.
+RHO, TERMS, SETTLED, SPLIT_TERMS = range(4)
 _BLOCK = (MAX_TERMS + 1) * WIDTH
 
 
@@ -73,8 +75,8 @@ def _moments(placed: np.ndarray, s: int) -> tuple[Lanes, Lanes, Lanes]:
     return one, mean, one * square * (1 / 12) * (1.0 - square * (mean * mean * 0.05 + 1 / 30))
 
 
-@kernel
-def describe_narrow(placed: np.ndarray, n: int) -> tuple[float, float]:
+@inlined
+def _describe_narrow(placed: np.ndarray, n: int) -> tuple[float, float]:
     """A variable's NARROW_SAMPLES and OWN_REMAINDER, which is its part of the bound."""
     count = remainder = spread(0.0)
     for s in range(0, n, WIDTH):
@@ -87,7 +89,7 @@ def describe_narrow(placed: np.ndarray, n: int) -> tuple[float, float]:
 @entry
 def fill_traits(placed: np.ndarray, n: int, traits: np.ndarray) -> None:
     for v in range(placed.shape[0]):
-        traits[v, NARROW_SAMPLES], traits[v, OWN_REMAINDER] = describe_narrow(placed[v], n)
+        traits[v, NARROW_SAMPLES], traits[v, OWN_REMAINDER] = _describe_narrow(placed[v], n)
 
 
 @entry
@@ -165,6 +167,12 @@ def _terms_for(rho: Lanes, doubt: Lanes) -> Lanes:
 
 
 @inlined
+def _on_grid(rho: Lanes) -> Lanes:
+    """A matrix product's last bits depend on the patch. A series must not inherit that."""
+    return nearest_whole(rho * 2.0**20) * 2.0**-20
+
+
+@inlined
 def _halley(first: Lanes, curvature: Lanes, third: Lanes) -> tuple[Lanes, Lanes]:
     """The step, and the share of it that the third derivative makes."""
     inverse = 1.0 / curvature
@@ -186,7 +194,6 @@ def _moment_error(
     quartic = g * g * h * (0.6 + 0.2 * g)
     quadratic = g * (g * (0.4 * b1 + 0.5 * a1) + h * (0.8 * b0 + a0))
     own = x[OWN_REMAINDER, i] + load(y, (OWN_REMAINDER, j))
-    own = if_less(0.0, load(narrow, (COUNT, i, j)), own, 0.0)
     return (2.0 * quartic + math.sqrt(0.5) * quadratic) * (load(narrow, (REMAINDER, i, j)) + own)
 
 
@@ -195,12 +202,13 @@ def begin(
     x: np.ndarray,
     y: np.ndarray,
     samples: np.ndarray,
+    split: np.ndarray,
     product: np.ndarray,
     narrow: np.ndarray,
     at_zero: np.ndarray,
     state: np.ndarray,
 ) -> None:
-    """Start each pair whose `samples` are not 0, unless its bound is sure to fail.
+    """Start each pair whose `samples` are not 0. `split` is 1 where a split pass would pay.
 
     The start is right to first order in what the intervals hide; if ROUGH, it is a step from 0.
     """
@@ -217,12 +225,14 @@ def begin(
                 step = _halley(slope, curvature, load(at_zero, (1, i, j)))[0]
                 rho = if_less(seen, ROUGH, step, rho)
             limit = minimum(1.0 - 0.5 * (1.0 - seen), MOST_RHO)
-            rho = if_less(0.0, n, minimum(maximum(rho, -limit), limit), 0.0)
+            rho = if_less(0.0, n, _on_grid(minimum(maximum(rho, -limit), limit)), 0.0)
             rest = 1.0 - rho * rho
             allowed = MOMENT_TOLERANCE * n * (2.0 - rest) / (rest * rest)
             # The doubt is a guess, on the safe side: a second pass costs more than a term does.
-            terms = _terms_for(rho, (2.0 + 20.0 * rho * rho) / sqrt(seen))
-            terms = if_less(_moment_error(x, y, narrow, i, j, rho), allowed, terms, 0.0)
+            terms = _terms_for(rho, (1.8 + 12.0 * rho * rho) / sqrt(seen))
+            terms = if_less(terms, MAX_TERMS, if_less(0.0, n, terms, 0.0), 0.0)
+            hopeful = if_less(_moment_error(x, y, narrow, i, j, rho), allowed, terms, 0.0)
+            store(state, (SPLIT_TERMS, i, j), hopeful * load(split, (i, j)))
             store(state, (RHO, i, j), rho)
             store(state, (TERMS, i, j), terms)
             store(state, (SETTLED, i, j), spread(0.0))
@@ -309,8 +319,8 @@ def add_wide(
     sums: np.ndarray,
     x_tables: np.ndarray,
     y_table: np.ndarray,
-    listed: np.ndarray,
     cells: np.ndarray,
+    listed: np.ndarray,
     powers: np.ndarray,
 ) -> None:
     """Add to `sums` the samples that are wide in the row's variable; on request, only those that
@@ -425,16 +435,25 @@ def _narrow_part(sums: np.ndarray, i: int, j: int, rho: Lanes) -> tuple[Lanes, L
 
 @entry
 def advance(
-    x: np.ndarray, y: np.ndarray, n: int, narrow: np.ndarray, wide: np.ndarray, state: np.ndarray
-) -> bool:
-    """Take a step of Halley's method for each open pair; return whether any stays open."""
-    still_open = spread(0.0)
+    x: np.ndarray,
+    y: np.ndarray,
+    n: int,
+    split: bool,
+    narrow: np.ndarray,
+    wide: np.ndarray,
+    state: np.ndarray,
+) -> None:
+    """Take a step of Halley's method for each pair of a split pass, or of a dense one."""
     for i in range(state.shape[1]):
         for j in range(0, state.shape[2], WIDTH):
-            rho, terms = load(state, (RHO, i, j)), load(state, (TERMS, i, j))
+            rho = load(state, (RHO, i, j))
+            terms = load(state, (SPLIT_TERMS if split else TERMS, i, j))
             if smallest(-terms) == 0.0:
                 continue
-            first, second, third = _narrow_part(narrow, i, j, rho)
+            first = second = third = omitted = spread(0.0)
+            if split:
+                first, second, third = _narrow_part(narrow, i, j, rho)
+                omitted = _moment_error(x, y, narrow, i, j, rho)
             first, third = first + load(wide, (FIRST, i, j)), third + load(wide, (THIRD, i, j))
             curvature = -(second + load(wide, (SECOND, i, j)))
             step, curving = _halley(first, curvature, third)
@@ -442,7 +461,6 @@ def advance(
             reach = absolute(rho) + minimum(absolute(step), LAST_STEP * distance)
             power = exp(terms * log(maximum(reach, 1e-30)))
             series_error = doubt * ((terms + 1.0) * power + 1e-16 * n) / (distance * distance)
-            moment_error = _moment_error(x, y, narrow, i, j, rho) / curvature
             information = curvature * (1.0 - rho * rho) * (1.0 - rho * rho)
             # Each comparison fails for NaN, which gives the pair up.
             sound = if_less(0.0, terms, if_less(0.0, curvature, 1.0, 0.0), 0.0)
@@ -450,18 +468,20 @@ def advance(
             near = if_less(absolute(step), LAST_STEP * distance, sound, 0.0)
             near = if_less(absolute(curving), LAST_STEP, near, 0.0)
             near = if_less(series_error, TOLERANCE, near, 0.0)
-            settled = if_less(moment_error, MOMENT_TOLERANCE, near, 0.0)
-            settled = if_less(TRUSTED_INFORMATION, information, settled, 0.0)
+            near = if_less(omitted, MOMENT_TOLERANCE * curvature, near, 0.0)
+            settled = if_less(TRUSTED_INFORMATION, information, near, 0.0)
             moved = rho + minimum(maximum(step, -0.5 * (1.0 + rho)), 0.5 * (1.0 - rho))
             moved = if_less(0.0, sound, moved, rho)
             more = if_less(absolute(moved), MOST_RHO, sound - near, 0.0)
             more = if_less(terms, MAX_TERMS, more, if_less(series_error, TOLERANCE, more, 0.0))
-            following = _terms_for(moved, maximum(1.5 * doubt, 1.0))
-            store(state, (RHO, i, j), moved)
-            store(state, (TERMS, i, j), if_less(0.0, more, following, 0.0))
+            kept = if_less(0.0, terms, _on_grid(moved), rho)
+            following = if_less(0.0, terms, 0.0, load(state, (TERMS, i, j)))
+            if total(more) > 0.0:
+                wanted = _terms_for(moved, maximum(1.5 * doubt, 1.0))
+                following = if_less(0.0, more, wanted, following)
+            store(state, (RHO, i, j), if_less(0.0, settled, moved, kept))
+            store(state, (TERMS, i, j), following)
             store(state, (SETTLED, i, j), load(state, (SETTLED, i, j)) + settled)
-            still_open += more
-    return total(still_open) > 0.0
 
 
 @entry

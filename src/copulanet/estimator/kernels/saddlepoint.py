@@ -12,9 +12,11 @@ from copulanet.estimator.kernels.jit import kernel
 from copulanet.estimator.kernels.lanes import (
     WIDTH,
     absolute,
+    binary_exponent,
     if_less,
     load,
     maximum,
+    power_of_two,
     smallest,
     spread,
     total,
@@ -41,15 +43,21 @@ def null_variance(x: np.ndarray, y: np.ndarray, n: int) -> float:
 @kernel
 def _tilted(x: np.ndarray, y: np.ndarray, n: int, t: float) -> tuple[float, float, float]:
     """The cumulant generating function and two derivatives."""
-    value = mean = variance = spread(0.0)
+    linear = doublings = mean = variance = spread(0.0)
+    product = spread(1.0)
     for s in range(0, n, WIDTH):
         jump, rare = load(x, (SCORE, s)) * load(y, (JUMP, s)), load(y, (RARE, s))
         raised = rare * exp(t * jump)
         whole = 1.0 - rare + raised
         chance = raised / whole
-        value += log(whole) - t * jump * rare
+        # One log of a product serves for all, with the product's exponent kept apart.
+        product = product * whole
+        exponent = binary_exponent(product)
+        product, doublings = product * power_of_two(-exponent), doublings + exponent
+        linear += jump * rare
         mean += jump * (chance - rare)
         variance += jump * jump * chance * (1.0 - chance)
+    value = log(product) + doublings * math.log(2.0) - t * linear
     return total(value), total(mean), total(variance)
 
 
