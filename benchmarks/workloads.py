@@ -50,7 +50,7 @@ def case_study() -> Workload:
 
 def expressed_genes(every: int) -> Workload | None:
     """A share of the glioblastoma genes with a median count of at least 10."""
-    counts = _reference_counts("gbm")
+    counts = _reference_counts("gbm/rna_counts.tsv.gz")
     if counts is None:
         return None
     frame = counts.loc[:, counts.median() >= 10].iloc[:, ::every]
@@ -62,7 +62,7 @@ def expressed_genes(every: int) -> Workload | None:
 
 def single_cells(every: int) -> tuple[Workload, pd.DataFrame] | None:
     """A share of the genes of 3,774 blood cells, and each cell's log depth."""
-    counts = _reference_counts("pbmc")
+    counts = _reference_counts("pbmc/counts.tsv.gz")
     if counts is None:
         return None
     frame, depth = counts.iloc[:, ::every], np.log(counts.sum(axis=1)).to_frame("depth")
@@ -71,7 +71,7 @@ def single_cells(every: int) -> tuple[Workload, pd.DataFrame] | None:
 
 def _reference_counts(name: str) -> pd.DataFrame | None:
     folder = os.environ.get("COPULANET_REFERENCE_DATA")
-    path = Path(folder or "", name, "counts.tsv.gz")
+    path = Path(folder or "", name)
     if not (folder and path.exists()):
         return None
     return pd.read_csv(path, sep="\t", index_col=0).T.astype(float)

@@ -16,8 +16,8 @@ def intervals(
     """The two ends of each pair's 95% interval."""
     ends = np.full((len(rho), 2), np.nan)
     # Any other layout or type would be compiled for afresh.
-    first, second = (np.require(own, np.int64, "CW") for own in (first, second))
-    rho = np.require(rho, np.float64, "CW")
+    first, second = (np.require(own, np.int64, ["C", "W"]) for own in (first, second))
+    rho = np.require(rho, np.float64, ["C", "W"])
     fill = fill_adjusted_intervals if variables.covariates else fill_intervals
     with Workers(threads, variables.ranked.samples) as workers:
         side = prepare_side(variables, workers).variables
