@@ -195,3 +195,15 @@ def test_a_result_in_format_1_opens_whole():
     assert stored.dataset.synthetic
     assert stored.dataset.notes == ["Synthetic data."]
     pd.testing.assert_frame_equal(stored.edges(), copulanet.estimate(stored.dataset).edges())
+
+
+@pytest.mark.parametrize("name", ["whole", "parts", "edges"])
+def test_a_result_in_format_2_opens_whole(name):
+    stored = copulanet.load(ROOT / "tests/data/format-2" / name)
+    assert list(stored.dataset.covariates["batch"][:2]) == ["x", "y"]
+    found, expected = (
+        fit.edges(min_abs_rho=0.3).sort_values("rho", ignore_index=True)
+        for fit in (stored, copulanet.estimate(stored.dataset))
+    )
+    assert len(found) > 3
+    pd.testing.assert_frame_equal(found, expected)

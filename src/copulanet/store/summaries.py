@@ -48,4 +48,7 @@ class Summaries:
         for summary in self._all:
             group = file.create_group(f"{GROUP}/{summary.name}")
             for name, values in summary.arrays().items():
-                group.create_dataset(name, data=values, fletcher32=bool(values.size))
+                # Counts are mostly zeros; measured numbers would not compress.
+                packing = 1 if values.dtype.kind == "i" else None
+                checked = bool(values.size)
+                group.create_dataset(name, data=values, compression=packing, fletcher32=checked)
