@@ -14,8 +14,8 @@ from benchmarks import workloads
 from benchmarks.report import Row, per_pair
 from copulanet.dataset import Dataset
 from copulanet.job import peak_memory
+from copulanet.store.parts import write_part
 from copulanet.store.planning import make_plan
-from copulanet.store.tiles import write_tiles
 
 # Multiples of the case study's variables and samples.
 SIZES = ((1, 1), (10, 1), (1, 10))
@@ -49,5 +49,5 @@ def tile_job(folder: Path) -> tuple[float, int]:
     copulanet.estimate(np.eye(9)).edges()
     plan = make_plan(folder / "data.h5", "calibrated", max_jobs=1)
     start = time.perf_counter()
-    write_tiles(folder / "data.h5", plan, 0, folder / "tiles.zip", threads=1)
+    write_part(folder / "data.h5", plan, 0, folder / "tiles.h5", threads=1)
     return time.perf_counter() - start, peak_memory()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import InputError
@@ -116,7 +117,9 @@ def modules_of(
     variables["membership"] = membership
 
     summary = _summarise(variables).assign(group=groups_of(scores))
-    stability = stability_of(module, latent, scores, seed)
+    # Thousands of small products, which threads would only slow down.
+    with threadpool_limits(1, "blas"):
+        stability = stability_of(module, latent, scores, seed)
     explained = np.bincount(module, membership**2)[1:]
     summary["rank"] = 1 + np.argsort(np.argsort(-stability * explained, kind="stable"))
     summary["stability"] = stability
