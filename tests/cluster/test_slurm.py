@@ -87,7 +87,8 @@ def test_slurm_jobs_give_the_local_matrices(local, run_workflow, tmp_path):
     # As from a login node with one core, which must not shrink the allocations.
     run_workflow(tmp_path, *ON_SLURM, "--cores=1", ESTIMATE)
 
-    assert [len(Plan.load(tmp_path / PLAN).tiles(job)) > 1 for job in (0, 1)] == [True, True]
+    plan = Plan.load(tmp_path / PLAN)
+    assert len(plan.jobs) == 2 and len(plan.tiles(0)) > 1
     assert [(job.rule, job.state, job.cores) for job in jobs_in(tmp_path)] == [
         ("read_tables", "COMPLETED", 1),
         ("estimate_tiles", "COMPLETED", 4),

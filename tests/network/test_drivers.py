@@ -57,7 +57,8 @@ def test_each_cause_is_named_once_until_it_is_adjusted_for():
     assert "--adjust-for rna:depth --adjust-for batch" in advice(checks)[-1]
     dataset.covariates = dataset.sheet[["rna:depth", "batch"]]
     assert advice(check_layers(dataset)) == []
-    assert design_of(dataset).shape[1] == 3
+    # Depth enters with its square.
+    assert design_of(dataset).shape[1] == 4
 
 
 def test_the_share_is_the_mean_adjusted_r_squared():

@@ -198,7 +198,7 @@ def test_neighbours_from_merged_tiles_are_the_nearest_in_each_layer(monkeypatch)
 @pytest.mark.slow
 def test_a_liver_module_follows_body_weight(reference_data):
     values, traits = (
-        pd.read_csv(reference_data / f"liver/female_{name}.tsv.gz", sep="\t", index_col=0)
+        pd.read_csv(reference_data(f"liver/female_{name}.tsv.gz"), sep="\t", index_col=0)
         for name in ("expr", "traits")
     )
     scores = copulanet.find_modules(copulanet.estimate(values)).scores

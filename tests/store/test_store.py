@@ -57,7 +57,9 @@ def test_no_pair_is_lost_between_tiles(dataset, source, side, linked_above, monk
     monkeypatch.setattr(pairs_module, "BLOCK_SIDE", 10)
     build(source, side, linked_above=linked_above)
     stored, direct = copulanet.load(source.parent), copulanet.estimate(dataset)
-    pd.testing.assert_frame_equal(stored.edges(), direct.edges(), atol=1e-12)
+    # Rows come tile by tile.
+    edges = (own.edges().set_index(["source", "target"]).sort_index() for own in (stored, direct))
+    pd.testing.assert_frame_equal(*edges, atol=1e-12)
     for name in "rho", "kendall", "n", "reason":
         pd.testing.assert_frame_equal(getattr(stored, name), getattr(direct, name), atol=1e-12)
     for variable in "a:X1", "a:X14", "a:X24":
