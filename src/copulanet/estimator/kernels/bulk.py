@@ -49,7 +49,7 @@ LAST_STEP = 5e-3
 # Where the scores keep less than this share of the information, they are no guide to rho.
 ROUGH = 0.35
 # The tables of this many samples stay in the CPU's cache.
-SAMPLES_A_ROUND = 160
+SAMPLES_A_ROUND = 80
 # Matrix product k of the narrow samples runs over the features MOMENTS[k] … MOMENTS[k + 1].
 COUNT, CROSS, SQUARES, CROSS_VARIANCE, COVARIANCE, SQUARE_VARIANCE, REMAINDER = range(7)
 MOMENTS = (0, 1, 2, 4, 6, 8, 10, 12)
@@ -246,9 +246,10 @@ def _list_wide(
     size = 0
     for s in range(first, last):
         samples[size] = s - first
+        size += (placed[USED, s] > 0.0) & (placed[UPPER, s] - placed[LOWER, s] >= NARROW)
+    for cell in range(size):
         for row in range(USED + 1):
-            cells[row, size] = placed[row, s]
-        size += placed[USED, s] > 0.0 and placed[UPPER, s] - placed[LOWER, s] >= NARROW
+            cells[row, cell] = placed[row, first + samples[cell]]
     for row in range(USED + 1):
         store(cells, (row, size), spread(0.0 if row == USED else 1.0))
     return size
@@ -405,7 +406,7 @@ def add_dense(
                 needed = int(cells[ones, SAMPLES_A_ROUND + j - start])
                 _fill_samples(y[j], first, size, needed, cells, y_tables[(j - start) * blocks :])
             for i in range(x.shape[0]):
-                for j in range(start, stop):
+                for j in range(start, stop if smallest(-load(terms, (i, start))) else start):
                     if terms[i, j]:
                         left, right = x_tables[i * blocks :], y_tables[(j - start) * blocks :]
                         own = int(terms[i, j])
