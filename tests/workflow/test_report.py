@@ -16,4 +16,4 @@ def test_snakemakes_report(demo, run_workflow, tmp_path):
         index = files.read("all/report.html").decode()
     assert {"report.html", "network_copula.png", "support.png", "edges.tsv", "modules.tsv"} <= names
     assert "Start here" in index
-    assert "Leiden communities" in index
+    assert "sum of their absolute rho (strength)" in index
