@@ -17,7 +17,7 @@ from copulanet.files import read_table, write_json, write_table, write_text
 from copulanet.network.direct import direct_links
 from copulanet.network.drivers import check_layers
 from copulanet.network.edge_files import join_edges, write_all_edges, write_best_edges
-from copulanet.network.edges import EdgeRule
+from copulanet.network.edges import EdgeRule, count_discoveries
 from copulanet.network.fit import Fit
 from copulanet.network.graphml import write_graphml
 from copulanet.network.modules import modules_of
@@ -73,7 +73,8 @@ def write_evidence(
 def write_modules(fit: Fit, folder: Path, settings: Settings) -> None:
     rule = EdgeRule(settings["max_q"], settings["min_abs_rho"], settings["pooled"])
     degrees = Survey.load(folder / SURVEY).counts
-    found = modules_of(fit, degrees, rule, settings["resolution"], settings["seed"])
+    discoveries = count_discoveries(fit, rule.pooled)
+    found = modules_of(fit, degrees, rule, discoveries, settings["resolution"], settings["seed"])
     write_table(found.variables, folder / "modules.tsv", index=True)
     write_scores(found.scores, folder)
     write_table(found.summary, folder / "tables/module_summary.tsv")

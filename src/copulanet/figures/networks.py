@@ -1,6 +1,7 @@
 """One method's network at several thresholds, coloured by layer."""
 
 import math
+import textwrap
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from copulanet.network.comparison import Comparison
 MAX_HUB_LABELS = 8
 # More links are a picture in the PDF too, which is quicker to write and to open.
 MOST_VECTOR_LINKS = 3000
-MAX_LABEL_LENGTH = 20
+MAX_LABEL_LENGTH, TITLE_LENGTH = 20, 58
 NODE_DIAMETER = 0.85  # The layout keeps centres 1 apart.
 LEAST_EXTENT = 30.0  # Keeps the nodes of a tiny network from filling the panel.
 LABEL_MARGIN = 0.3  # Room for the names of hubs, as a share of the network's width.
@@ -32,10 +33,10 @@ OTHER_LAYERS = "#BBBBBB"
 def place_nodes(comparison: Comparison, variables: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Lay out every network: a row for each linked variable, by method and threshold."""
     places = []
-    for method, threshold in comparison.networks[["method", "threshold"]].to_numpy():
-        nodes = lay_out(comparison.network(method, threshold), seed)
-        nodes = nodes.assign(layer=variables["layer"].loc[nodes.index].to_numpy())
-        places.append(nodes.reset_index().assign(method=method, threshold=threshold))
+    for (method, _), same in comparison.networks.groupby(["method", "links_drawn"], sort=False):
+        nodes = lay_out(comparison.network(str(method), same["threshold"].iloc[0]), seed)
+        nodes = nodes.assign(layer=variables["layer"].loc[nodes.index].to_numpy()).reset_index()
+        places += [nodes.assign(method=method, threshold=own) for own in same["threshold"]]
     table = pd.concat([nodes for nodes in places if len(nodes)] or places[:1], ignore_index=True)
     return table[["method", "threshold", "id", "layer", "x", "y"]]
 
@@ -45,31 +46,41 @@ def draw_networks(
     comparison: Comparison, nodes: pd.DataFrame, variables: pd.DataFrame, method: str
 ) -> Figure:
     """Draw a panel a threshold, from the positions of `place_nodes`."""
-    networks = comparison.networks[comparison.networks["method"] == method]
+    networks = _panels(comparison.networks[comparison.networks["method"] == method])
     colours = dict(zip(variables["layer"].unique(), LAYER_COLOURS, strict=False))
     # The hubs are the copula's, so only its networks name them.
     hubs = hub_labels(comparison.hubs) if method == "copula" else {}
     columns = min(len(networks), 2)
     rows = math.ceil(len(networks) / columns)
     side = 0.95 * style.WIDTH / columns / (1 + (LABEL_MARGIN if hubs else 0))
-    figure = Figure(figsize=(style.WIDTH, 0.4 + (min(side, 5) + 0.4) * rows))
-    for position, (threshold, links) in enumerate(
-        zip(networks["threshold"], networks["links"], strict=True)
-    ):
+    figure = Figure(figsize=(style.WIDTH, 0.4 + (min(side, 5) + 0.5) * rows))
+    for position, same in enumerate(networks):
+        threshold, links = same["threshold"].iloc[-1], same["links"].iloc[-1]
         axes = figure.add_subplot(rows, columns, position + 1)
         axes.set_axis_off()
         edges = comparison.network(method, threshold)
         shown = nodes[(nodes["method"] == method) & (nodes["threshold"] == threshold)]
         counts = f"Links: {links:,}; linked variables: {len(shown):,} of {len(variables):,}"
         if len(edges) < links:
-            counts = f"Only the strongest {len(edges):,} of {links:,} links are drawn"
-        style.title(axes, position, f"|{style.METHOD_SYMBOLS[method]}| > {threshold:g}\n{counts}")
+            totals = " / ".join(f"{own:,}" for own in same["links"])
+            counts = textwrap.fill(
+                f"Only the strongest {len(edges):,} of {totals} links are drawn", TITLE_LENGTH
+            )
+        limits = " / ".join(f"{own:g}" for own in same["threshold"])
+        heading = textwrap.fill(f"|{style.METHOD_SYMBOLS[method]}| > {limits}", TITLE_LENGTH)
+        style.title(axes, position, f"{heading}\n{counts}")
         if links:
             _draw_network(axes, edges, shown.set_index("id"), colours, hubs)
         else:
             style.mark_empty(axes, "No links")
     _add_legend(figure, colours, variables["layer"].nunique(), len(hubs), len(comparison.hubs))
     return figure
+
+
+def _panels(networks: pd.DataFrame) -> list[pd.DataFrame]:
+    """Networks that are cut to the same strongest links would be one picture, so they share it."""
+    cut = networks["links_drawn"] < networks["links"]
+    return [same for _, same in networks.groupby((~cut).cumsum())]
 
 
 def hub_labels(hubs: pd.DataFrame) -> dict[str, str]:

@@ -51,9 +51,9 @@ _SETTINGS: dict[str, Any] = {
     "pdf.fonttype": 42,  # Journals refuse Type 3 fonts.
 }
 # Without dates and versions, the same figure is the same bytes.
-_METADATA: dict[str, dict[str, None]] = {
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-    "png": {"Software": None},
+_FORMATS: dict[str, dict[str, Any]] = {
+    "png": {"metadata": {"Software": None}, "pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None, "Creator": None, "Producer": None}},
 }
 
 
@@ -109,7 +109,7 @@ def save(
 ) -> None:
     """Write `path` as PDF and as PNG. It may end in either suffix, or have none."""
     path = Path(path)
-    stem = path.with_suffix("") if path.suffix[1:] in _METADATA else path
+    stem = path.with_suffix("") if path.suffix[1:] in _FORMATS else path
     stamps = ["Synthetic data"] if synthetic else []
     if adjusted_for:
         names = textwrap.shorten(", ".join(adjusted_for), 90, placeholder=" …")
@@ -120,10 +120,33 @@ def save(
         look = look if synthetic else {"color": GREY, "size": 7}
         # As the figure's title, the stamp gets room of its own from the layout.
         figure.suptitle("\n".join(stamps), x=0.995, ha="right", **look)
-    for suffix, metadata in _METADATA.items():
-        with atomic(f"{stem}.{suffix}") as scratch, warnings.catch_warnings():
-            # A letter that the font lacks is drawn as a box; the tables have the name in full.
-            warnings.filterwarnings("ignore", "Glyph .* missing from")
-            figure.savefig(scratch, format=suffix, dpi=DPI, metadata=metadata)
-        # Laying out takes as long as drawing, and once is enough.
+    with warnings.catch_warnings(), _bare_fonts():
+        # A letter that the font lacks is drawn as a box; the tables have the name in full.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        _fix_layout(figure)
+        for suffix, options in _FORMATS.items():
+            with atomic(f"{stem}.{suffix}") as scratch:
+                figure.savefig(scratch, format=suffix, dpi=DPI, **options)
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Lay out once. With an engine, each `savefig` would do it again, and draw twice."""
+    figure.set_dpi(DPI)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    # None asks for the style's engine.
+    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
+
+
+@contextmanager
+def _bare_fonts() -> Iterator[None]:
+    """A PDF places its own glyphs, and cutting down a font's rules for that is slow."""
+    from fontTools.subset import Options
+
+    dropped, unused = getattr(Options, "_drop_tables_default", []), ["GPOS", "GSUB", "GDEF", "MATH"]
+    dropped += unused
+    try:
+        yield
+    finally:
+        del dropped[-len(unused) :]

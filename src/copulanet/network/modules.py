@@ -87,14 +87,19 @@ def find_modules(
         raise InputError(f"resolution is {resolution!r}. Give a positive number, such as 1.")
     rule, discoveries = EdgeRule(max_q, min_abs_rho, pooled), count_discoveries(fit, pooled)
     degrees = count_degrees(selected_blocks(fit, rule, discoveries), len(fit.variables))
-    return modules_of(fit, degrees, rule, resolution, seed)
+    return modules_of(fit, degrees, rule, discoveries, resolution, seed)
 
 
 def modules_of(
-    fit: Fit, degrees: Mapping[str, np.ndarray], rule: EdgeRule, resolution: float, seed: int
+    fit: Fit,
+    degrees: Mapping[str, np.ndarray],
+    rule: EdgeRule,
+    discoveries: Discoveries,
+    resolution: float,
+    seed: int,
 ) -> Modules:
     """From the stored neighbours and the variables' `degrees`, reading no matrix."""
-    variables, discoveries = fit.variables[["layer", "name"]], count_discoveries(fit, rule.pooled)
+    variables = fit.variables[["layer", "name"]]
     neighbours = summary_of(fit, Neighbours)
     latent = standard_scores(fit, np.arange(len(variables)))
     links = _links(neighbours, rule, discoveries)

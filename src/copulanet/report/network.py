@@ -31,7 +31,8 @@ def build_network(results: Results, selection: Selection, seed: int) -> Network:
         pairs = pairs.assign(partial=_partial_correlations(results, pairs))
     drawn = pairs[pairs["drawn"]]
     # Unsupported pairs would pull the supported network out of shape, so each gets a layout.
-    layouts = {"supported": lay_out(drawn[drawn["supported"]], seed), "all": lay_out(drawn, seed)}
+    layouts = {"supported": lay_out(drawn[drawn["supported"]], seed)}
+    layouts["all"] = layouts["supported"] if drawn["supported"].all() else lay_out(drawn, seed)
     members = np.arange(len(results.variables))
     text = _as_json(results, selection, members, pairs, layouts)
     if only_drawn := len(text) > MOST_BYTES:
@@ -74,14 +75,14 @@ def _as_json(
         },
         "pairs": {
             **{end: np.searchsorted(members, pairs[end]).tolist() for end in ("i", "j")},
-            **{name: _numbers(pairs[name], ".3f") for name in coefficients},
-            "q": _numbers(pairs["q_value"], ".2g"),
+            **{name: _rounded(pairs[name], 3) for name in coefficients},
+            "q": _two_digits(pairs["q_value"]),
             **{name: pairs[name].astype(int).tolist() for name in ("supported", "drawn")},
         },
         "layouts": {
             name: {
                 "variable": variables.index.get_indexer(layout.index).tolist(),
-                **{axis: _numbers(layout[axis], ".2f") for axis in ("x", "y")},
+                **{axis: _rounded(layout[axis], 2) for axis in ("x", "y")},
             }
             for name, layout in layouts.items()
         },
@@ -93,8 +94,15 @@ def _names(names: pd.Series) -> list[str]:
     return ["" if pd.isna(name) else shorten(name, LONGEST_NAME) for name in names]
 
 
-def _numbers(values: pd.Series, style: str) -> list[Any]:
-    return [None if np.isnan(value) else float(format(value, style)) for value in values]
+def _rounded(values: pd.Series, decimals: int) -> list[Any]:
+    numbers = values.to_numpy(float).round(decimals).tolist()
+    return [None if value != value else value for value in numbers]
+
+
+def _two_digits(values: pd.Series) -> list[Any]:
+    codes, distinct = pd.factorize(values)
+    # A missing value has the code -1.
+    return np.array([*(float(f"{value:.2g}") for value in distinct), None])[codes].tolist()
 
 
 def _notice(selection: Selection, drawn: pd.DataFrame, only_drawn: bool) -> str:

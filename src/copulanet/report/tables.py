@@ -86,8 +86,7 @@ def _network(results: Results) -> dict[str, Table]:
     summary = results.table("module_summary")
     summary["hubs"] = summary["module"].map(ids)
     names = results.of_modules("names").set_index("module")[["name", "trait", "trait_rho"]]
-    summary = summary.join(names, on="module")
-    summary = summary.sort_values("rank" if "rank" in summary else "module")
+    summary = summary.join(names, on="module").sort_values("rank")
     filled = {"module", *summary.dropna(axis=1, how="all")}
     modules = {name: own for name, own in modules.items() if name in filled}
     return {
