@@ -57,6 +57,16 @@ def test_a_thinned_network_says_so(monkeypatch):
     assert "strongest 5 of" in text_of(network_figure(MadeUpFit("C" * 10)))
 
 
+def test_thresholds_cut_to_the_same_links_share_a_panel(monkeypatch):
+    fit = MadeUpFit("C" * 10)
+    fit.pairs["rho"] = 0.95
+    assert len(network_figure(fit).axes) == 2
+    monkeypatch.setattr(survey, "MOST_DRAWN", 5)
+    figure = network_figure(fit)
+    assert len(figure.axes) == 1
+    assert "> 0.3 / 0.9\nOnly the strongest 5 of 45 / 45 links" in text_of(figure)
+
+
 def test_saving_is_reproducible_and_stamps_on_request(tmp_path):
     plain, stamped = (network_figure(MadeUpFit("CDB" * 2)) for _ in range(2))
     save(plain, tmp_path / "rho_0.5")

@@ -45,7 +45,7 @@ def place_nodes(comparison: Comparison, variables: pd.DataFrame, seed: int) -> p
 def draw_networks(
     comparison: Comparison, nodes: pd.DataFrame, variables: pd.DataFrame, method: str
 ) -> Figure:
-    """Draw a panel a threshold, from the positions of `place_nodes`."""
+    """Draw a panel a network, from the positions of `place_nodes`."""
     networks = _panels(comparison.networks[comparison.networks["method"] == method])
     colours = dict(zip(variables["layer"].unique(), LAYER_COLOURS, strict=False))
     # The hubs are the copula's, so only its networks name them.

@@ -134,9 +134,9 @@ def _fix_layout(figure: Figure) -> None:
     figure.set_dpi(DPI)
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    # None asks for the style's engine.
-    with matplotlib.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)
+    # None stands for the style's engine. `save` restores the style when it returns.
+    matplotlib.rcParams["figure.constrained_layout.use"] = False
+    figure.set_layout_engine(None)
 
 
 @contextmanager
