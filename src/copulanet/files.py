@@ -7,7 +7,7 @@ import json
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -22,6 +22,8 @@ PathLike = str | Path
 
 # A spreadsheet runs a cell that starts like this as a formula, unless it is a plain number.
 _FORMULA = re.compile(r"'*(?:[=@\t\r]|[+-](?![\d.]+(?:[eE][+-]?\d+)?\Z))")
+_NEEDS_QUOTES = re.compile('[\t\n\r"]')
+_CELLS_AT_ONCE = 2**19
 
 
 @contextmanager
@@ -88,19 +90,37 @@ def _map_text(table: pd.DataFrame, change: Any) -> pd.DataFrame:
 def write_table(table: pd.DataFrame, path: PathLike, index: bool = False) -> None:
     """Write a TSV that pandas, R's read.delim and spreadsheets all read the same way."""
     flat = table.reset_index(allow_duplicates=True) if index else table
-    flat = _map_text(flat, as_text)
-    for position, dtype in enumerate(flat.dtypes):
-        if dtype.kind == "b":
-            # R and pandas both read this spelling as a truth value.
-            flat.isetitem(position, flat.iloc[:, position].map({True: "TRUE", False: "FALSE"}))
-        elif dtype == "float64":
-            # Several times as fast as pandas' own formatting.
-            cells = flat.iloc[:, position].tolist()
-            flat.isetitem(position, ["NA" if cell != cell else f"{cell:.10g}" for cell in cells])
-    with atomic(path) as scratch:
-        flat.to_csv(
-            scratch, sep="\t", index=False, na_rep="NA", float_format="%.10g", lineterminator="\n"
-        )
+    field = lru_cache(None, typed=True)(_field)
+    step = max(_CELLS_AT_ONCE // max(flat.shape[1], 1), 1000)
+    with atomic(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.write("\t".join(map(field, flat.columns)) + "\n")
+        for start in range(0, len(flat), step):
+            columns = [_cells(own, field) for _, own in flat.iloc[start : start + step].items()]
+            # One format a row is several times as fast as pandas' writer.
+            row = "\t".join(style for style, _ in columns) + "\n"
+            lines = map(row.__mod__, zip(*(cells for _, cells in columns), strict=True))
+            # Readers skip an empty line.
+            file.writelines('""\n' if line == "\n" else line for line in lines)
+
+
+def _field(cell: Any) -> str:
+    text = str(as_text(cell))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _cells(column: pd.Series, field: Callable[[Any], str]) -> tuple[str, list[Any]]:
+    """A %-format, and the values for it."""
+    kind, missing = column.dtype.kind, column.isna().to_numpy()
+    style, cells = "%.10g" if kind == "f" else "%s", column[~missing].tolist()
+    if kind == "b":
+        # R and pandas both read this spelling as a truth value.
+        cells = ["TRUE" if cell else "FALSE" for cell in cells]
+    elif kind not in "iuf":
+        cells = list(map(field, cells))
+    if not missing.any():
+        return style, cells
+    present = iter(cells)
+    return "%s", ["NA" if gap else style % next(present) for gap in missing.tolist()]
 
 
 def read_table(path: PathLike, **options: Any) -> pd.DataFrame:

@@ -118,4 +118,5 @@ def _elements(element: str, ids: dict[str, pd.Series], table: pd.DataFrame) -> I
         for name, column in table.iloc[rows].items():
             data = join(f'<data key="{_key(element, name)}">', _cells(column), "</data>", "")
             pieces.append(data.fill_null(""))
-        yield "".join(join(*pieces, f"</{element}>\n", "").to_pylist())
+        lines = join(*pieces, f"</{element}>\n", "")
+        yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_py()
