@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,12 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from copulanet.analysis.aside import Aside
 from copulanet.analysis.config import checked_settings, sheet_in_memory
 from copulanet.analysis.folder import check_folder, replacing
 from copulanet.analysis.meaning import check_meaning
 from copulanet.analysis.settings import SAMPLES, names
-from copulanet.analysis.steps import ESTIMATE, wanted_steps
+from copulanet.analysis.steps import ESTIMATE, Step, stages, wanted_steps
 from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.workers import thread_count
@@ -30,6 +31,9 @@ from copulanet.store.plan import Plan, check_disk, floor_of
 from copulanet.store.planning import make_plan
 from copulanet.store.summaries import Summaries
 from copulanet.store.tiles import Tile, compute_tiles
+
+# With fewer variables, a second process takes about as long to start as it saves.
+FEWEST_FOR_ASIDE = 2000
 
 
 def analyse(
@@ -106,11 +110,34 @@ def write_results(
     settings = {**settings, "title": folder.absolute().name}
     with replacing(folder) as scratch, threadpool_limits(thread_count(threads)):
         fit = _estimate(dataset, settings, scratch, threads)
-        with tqdm(steps, unit="step", leave=False, disable=None) as bar:
-            for step in bar:
-                bar.set_description(step.title)
-                step.run(fit, scratch, settings)
+        _run_steps(steps, fit, scratch, settings)
     return load(folder, threads)
+
+
+def _run_steps(steps: list[Step], fit: Fit, folder: Path, settings: Mapping[str, Any]) -> None:
+    threads = thread_count(fit.threads)
+    with tqdm(total=len(steps), unit="step", leave=False, disable=None) as bar:
+
+        def run(own: Iterable[Step], threads: int) -> None:
+            fit.threads = threads
+            for step in own:
+                bar.set_description(step.title)
+                with threadpool_limits(threads):
+                    step.run(fit, folder, settings)
+                bar.update()
+
+        if threads == 1 or len(fit.dataset.variables) < FEWEST_FOR_ASIDE:
+            return run(steps, threads)
+        before, moved, meanwhile, after = stages(steps)
+        with Aside() as aside:
+            run(before, threads)
+            aside.start(moved, folder, settings)
+            run(meanwhile, threads - 1)
+            if aside.succeeded():
+                bar.update(len(moved))
+            else:
+                run(moved, threads)
+        run(after, threads)
 
 
 def _estimate(

@@ -34,6 +34,7 @@ class Step:
     when that setting is on, and too many variables are then an error; without one it is skipped.
     `reads` are those of its settings that name files of the user's.
     The same holds for one that reads `all_pairs`, where only strong pairs are stored.
+    Outside the workflow, the steps marked `aside` may run in a second process.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Step:
     most_variables: int | None = None
     reads: tuple[str, ...] = ()
     all_pairs: bool = False
+    aside: bool = False
 
     def own_settings(self, settings: Mapping[str, Any]) -> dict[str, Any]:
         names = settings if self.settings is None else self.settings
@@ -82,6 +84,7 @@ _STEPS = (
         "Checks",
         "analysis.outputs:write_checks",
         ("checks.json", *_tables("drivers", "sample_checks"), *_figures("samples")),
+        aside=True,
     ),
     Step(
         "edges",
@@ -127,6 +130,7 @@ _STEPS = (
         ),
         needs=("edges",),
         settings=("thresholds", "hub_threshold", "hub_degree", "seed"),
+        aside=True,
     ),
     Step(
         "square_tables",
@@ -181,6 +185,23 @@ def wanted_steps(settings: Mapping[str, Any], variables: int) -> list[Step]:
                 f"{step.title}: every pair is needed. Use --store all (config key `store`)."
             )
     return [step for step in steps if step.takes(variables, settings)]
+
+
+def stages(steps: list[Step]) -> tuple[list[Step], list[Step], list[Step], list[Step]]:
+    """What the steps marked `aside` need; those steps; what can run beside them; and the rest."""
+    moved = [step for step in steps if step.aside]
+    earlier = {name for step in moved for name in step.needs}
+    for step in reversed(steps):
+        earlier.update(step.needs if step.name in earlier else ())
+    later = {step.name for step in moved}
+    for step in steps:
+        later.update([step.name] if later.intersection(step.needs) else ())
+    return (
+        [step for step in steps if step.name in earlier],
+        moved,
+        [step for step in steps if step.name not in earlier | later],
+        [step for step in steps if step.name in later and not step.aside],
+    )
 
 
 def closing_words(folder: Path) -> str:
