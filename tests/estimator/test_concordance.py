@@ -25,8 +25,8 @@ def assert_equals_scipy(frame, method):
         assert matrix.loc[x, y] == pytest.approx(expected, abs=1e-12), (x, y)
 
 
-# Sizes on both sides of a 64-bit word, and of 2048, where Kendall's algorithm changes.
-@pytest.mark.parametrize("n", [30, 63, 64, 65, 250, 2048, 2049, 3000])
+# Sizes on both sides of a 64-bit word, and of where Kendall's algorithm changes.
+@pytest.mark.parametrize("n", [30, 63, 64, 65, 250, 1000, 2048, 2049, 4095, 4096, 5000])
 @pytest.mark.parametrize("missing", [0.0, 0.2])
 def test_ties_and_missing_values(n, missing, method):
     rng = np.random.default_rng(n)
@@ -40,6 +40,15 @@ def test_ties_and_missing_values(n, missing, method):
     gaps = rng.random(frame.shape) < missing
     gaps[:, :2] = False
     assert_equals_scipy(frame.mask(gaps), method)
+
+
+@pytest.mark.parametrize("n", [64, 511, 512, 1500])
+def test_sparse_counts(n, method):
+    rng = np.random.default_rng(n)
+    depth = rng.gamma(2, size=(n, 1))
+    counts = rng.poisson(depth * np.geomspace(0.04, 0.3, 12))
+    counts[0] += 1
+    assert_equals_scipy(pd.DataFrame(counts), method)
 
 
 def test_five_samples(method):

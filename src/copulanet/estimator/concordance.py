@@ -6,43 +6,53 @@ from typing import NamedTuple
 import numpy as np
 
 from copulanet.estimator.kernels import concordance as kernels
+from copulanet.estimator.kernels.inversions import sweep_space
 from copulanet.estimator.kernels.pairs import Scratch
 from copulanet.estimator.ranks import Ranked
 from copulanet.estimator.workers import Workers, aligned, complete_square, each_tile, side_for
 
 COEFFICIENTS = ("spearman", "kendall")
-# Patterns grow with n²; past this many samples the n log n count is used instead.
-MOST_SAMPLES_FOR_PATTERNS = 2048
+# Patterns cost by n², and a sweep by the samples that it passes, each as much as this many of n².
+SWEEP_COST = 2048
 
 
 class RankedSide(NamedTuple):
-    """One side of a tile. `ranks` (centred), `square` and `untied` serve complete variables."""
+    """One side of a tile. `below` counts the samples under each one, or is -1 for a missing one.
+    `ranks` (centred), `square` and `untied` serve complete variables."""
 
     codes: np.ndarray
     order: np.ndarray
     levels: np.ndarray
     counts: np.ndarray
     complete: np.ndarray
+    below: np.ndarray
     ranks: np.ndarray
     square: np.ndarray
     untied: np.ndarray
     patterns: np.ndarray
 
 
-def _runs(samples: int) -> int:
-    """How many runs of patterns hold a variable's signs."""
-    signs = samples * (samples - 1) // 2 if samples <= MOST_SAMPLES_FOR_PATTERNS else 0
+def _runs(*sides: Ranked) -> int:
+    """How many runs of patterns hold a variable's signs, or 0 if sweeps are cheaper."""
+    n = sides[0].samples
+    swept = max(
+        np.where(side.observed < n, n, np.count_nonzero(side.codes, axis=1)).sum()
+        / max(len(side), 1)
+        for side in sides
+    )
+    signs = n * (n - 1) // 2 if n * n <= SWEEP_COST * swept else 0
     return -(-signs // (kernels.SIGNS * kernels.RUN))
 
 
-def _prepare(ranked: Ranked, workers: Workers) -> RankedSide:
-    (d, n), runs = ranked.codes.shape, _runs(ranked.samples)
+def _prepare(ranked: Ranked, runs: int, workers: Workers) -> RankedSide:
+    d, n = ranked.codes.shape
     side = RankedSide(
         ranked.codes,
         ranked.order,
         ranked.levels,
         counts=np.zeros((d, max(1, ranked.levels.max()))),
         complete=np.empty(d, bool),
+        below=np.full((d, n), -1, np.int32),
         ranks=np.zeros((d, n)),
         square=np.empty(d),
         untied=np.empty(d),
@@ -69,13 +79,14 @@ def _correlate(
     width = kernels.COLUMNS
     table = aligned(kernels.RUN * kernels.PATTERNS * width // 8, make=np.empty).view(np.int8)
     lines = np.zeros((kernels.RUN + 1, width), np.int8)
+    space = sweep_space(left.codes.shape[1])
     for start in range(first * width, last * width, width):
         ranks = left.ranks[: start + width] if diagonal else left.ranks
         balances = np.zeros((len(ranks), width), np.int32)
         kernels.add_balances(left.patterns, right.patterns, start, table, lines, balances)
-        products = ranks @ right.ranks[start : start + width * bool(len(left.patterns))].T
+        products = ranks @ right.ranks[start : start + width].T
         kernels.correlate_columns(
-            left, right, diagonal, start, products, balances, *results, scratch
+            left, right, diagonal, start, products, balances, *results, space, scratch
         )
 
 
@@ -85,9 +96,10 @@ def rank_block(
     """Both coefficients for rows × columns, which are disjoint, or equal: then only i < j."""
     shape = rows.stop - rows.start, columns.stop - columns.start
     block = {name: np.zeros(shape) for name in COEFFICIENTS}
-    side = side_for(kernels.RUN * _runs(ranked.samples) + 24 * ranked.samples)
+    runs = _runs(ranked[rows], ranked[columns])
+    side = side_for(kernels.RUN * runs + 28 * ranked.samples)
     with Workers(threads, ranked.samples) as workers:
-        tiles = each_tile(lambda span: _prepare(ranked[span], workers), rows, columns, side)
+        tiles = each_tile(lambda span: _prepare(ranked[span], runs, workers), rows, columns, side)
         for left, right, diagonal, place in tiles:
             parts = [np.ascontiguousarray(matrix[place]) for matrix in block.values()]
             strips = -(-len(right.levels) // kernels.COLUMNS)

@@ -3,6 +3,7 @@
 Kendall's numerator is the dot product of two variables' signs, one for each two samples. Four
 signs make a pattern, of which there are 81. So each pattern's product with 64 columns is tabulated
 once, and a row then adds one line of the table for each of its patterns (the "four Russians").
+With many samples, or sparse ones, `inversions` counts it instead.
 """
 
 import math
@@ -11,25 +12,22 @@ from typing import Any
 import numpy as np
 
 from copulanet.estimator.kernels.cells import (
-    LAST_CELL,
-    PULL,
     WEIGHT,
     X_LEVEL,
     Y_LEVEL,
     count_levels,
-    padded,
     score_product,
     tabulate,
 )
+from copulanet.estimator.kernels.inversions import count_balance
 from copulanet.estimator.kernels.jit import entry, kernel
-from copulanet.estimator.kernels.lanes import WIDTH, add_bytes, if_less, load, spread, store
+from copulanet.estimator.kernels.lanes import add_bytes, load, spread, store
 from copulanet.estimator.kernels.margins import COUNT, SCORE
 from copulanet.estimator.kernels.pairs import Scratch
 
 SIGNS, PATTERNS, COLUMNS = 4, 81, 64
 # The products of this many patterns cannot overflow a byte.
 RUN = 31
-_LANE_NUMBERS = np.arange(WIDTH, dtype=float)
 
 
 @entry
@@ -47,6 +45,7 @@ def fill_ranks(side: Any, signs: np.ndarray, start: int, stop: int) -> None:
             rank = below + 0.5 * (count - n)
             for position in range(int(below), int(below + count)):
                 side.ranks[v, side.order[v, position]] = rank
+                side.below[v, side.order[v, position]] = below
             square += count * rank * rank
             untied += count * below
             below += count
@@ -107,39 +106,15 @@ def add_balances(
 
 
 @kernel
-def _balance_from_cells(keys: np.ndarray, cells: np.ndarray, size: int, y_levels: int) -> float:
-    """The balance in O(n log n), with a tree that counts the y levels seen at lower x.
-
-    A node has a lane for each child, holding the count under the children before it. So a level
-    is added, or the count below it found, with one branch-free step for each tier.
-    """
-    tree, places = cells[PULL], load(_LANE_NUMBERS, (0,))
-    tiers = end = 0
-    while y_levels >> (3 * tiers):
-        keys[LAST_CELL, tiers] = end
-        end += padded((y_levels >> (3 * tiers)) + 1)
-        tiers += 1
-    # The tree runs on into the next row of `cells`, which is also working space.
-    for node in range(0, end, WIDTH):
-        store(tree, (node,), spread(0.0))
-    balance, seen, added = 0.0, 0.0, 0
-    for cell in range(size):
-        while keys[X_LEVEL, added] != keys[X_LEVEL, cell]:
-            weight = cells[WEIGHT, added]
-            for tier in range(tiers):
-                child = keys[Y_LEVEL, added] >> (3 * tier)
-                node = keys[LAST_CELL, tier] + (child & -WIDTH)
-                later = if_less(child & (WIDTH - 1), places, weight, 0.0)
-                store(tree, (node,), load(tree, (node,)) + later)
-            seen += weight
-            added += 1
-        level, below_and_not_above = keys[Y_LEVEL, cell], 0.0
-        for tier in range(tiers):
-            start = keys[LAST_CELL, tier]
-            below_and_not_above += tree[np.uint32(start + (level >> (3 * tier)))]
-            below_and_not_above += tree[np.uint32(start + ((level + 1) >> (3 * tier)))]
-        balance += cells[WEIGHT, cell] * (below_and_not_above - seen)
-    return balance
+def _swept_balance(rows: Any, i: int, columns: Any, j: int, space: Any) -> float:
+    lowest, balance = 0, 0.0
+    if rows.complete[i] and columns.complete[j]:
+        # Against x's lowest level, y's centred ranks give the balance: the rest cancels in pairs.
+        lowest = int(rows.counts[i, 0])
+        for position in range(lowest, rows.order.shape[1]):
+            balance += columns.ranks[j, np.uint32(rows.order[i, position])]
+    swept = count_balance(rows.order[i, lowest:], rows.below[i], columns.below[j], space)
+    return 2.0 * balance + swept
 
 
 @kernel
@@ -158,13 +133,10 @@ def _centre_ranks(margin: np.ndarray, levels: int, n: float) -> tuple[float, flo
 
 @kernel
 def _from_cells(rows: Any, i: int, columns: Any, j: int, balance: float, scratch: Scratch) -> Any:
-    """Both coefficients from the pair's table. The `balance` is NaN if it has to be counted."""
+    """Both coefficients from the table of a pair that has missing values."""
     keys, cells, x, y = scratch.keys, scratch.cells, scratch.margins[0], scratch.margins[1]
-    lowest = int(rows.counts[i, 0]) * (rows.complete[i] and columns.complete[j])
     levels, counts = columns.levels[j], columns.counts[j]
-    size = tabulate(
-        rows.order[i], rows.codes[i], columns.codes[j], levels, lowest, counts, keys, cells
-    )
+    size = tabulate(rows.order[i], rows.codes[i], columns.codes[j], levels, 0, counts, keys, cells)
     n = 0.0
     for cell in range(size):
         n += cells[WEIGHT, cell]
@@ -173,8 +145,6 @@ def _from_cells(rows: Any, i: int, columns: Any, j: int, balance: float, scratch
     x_square, x_untied = _centre_ranks(x, rows.levels[i], n)
     y_square, y_untied = _centre_ranks(y, levels, n)
     spearman = score_product(keys, cells, size, x, y) / math.sqrt(x_square * y_square)
-    if math.isnan(balance):
-        balance = _balance_from_cells(keys, cells, size, levels)
     return spearman, balance / math.sqrt(x_untied * y_untied)
 
 
@@ -188,19 +158,24 @@ def correlate_columns(
     balances: np.ndarray,
     spearman: np.ndarray,
     kendall: np.ndarray,
+    space: Any,
     scratch: Scratch,
 ) -> None:
-    """Fill the columns from `start` on. Without patterns, `products` and `balances` go unread."""
+    """Fill the columns from `start` on. Without patterns, `balances` go unread."""
     counted, stop = rows.patterns.shape[0] > 0, min(start + COLUMNS, columns.levels.size)
+    n = rows.codes.shape[1]
     for i in range(balances.shape[0]):
         for j in range(max(start, i + 1) if diagonal else start, stop):
-            balance = balances[i, j - start] if counted else math.nan
-            if counted and rows.complete[i] and columns.complete[j]:
+            if counted:
+                balance = float(balances[i, j - start])
+            elif n - columns.counts[j, 0] < 0.75 * (n - rows.counts[i, 0]):
+                # Short of a clear saving the row is swept: the CPU learns its ties' branches.
+                balance = _swept_balance(columns, j, rows, i, space)
+            else:
+                balance = _swept_balance(rows, i, columns, j, space)
+            if rows.complete[i] and columns.complete[j]:
                 a = products[i, j - start] / math.sqrt(rows.square[i] * columns.square[j])
                 b = balance / math.sqrt(rows.untied[i] * columns.untied[j])
-            elif rows.counts[i, 0] < columns.counts[j, 0]:
-                # A table is made from the samples of its first variable above the lowest level.
-                a, b = _from_cells(columns, j, rows, i, balance, scratch)
             else:
                 a, b = _from_cells(rows, i, columns, j, balance, scratch)
             spearman[i, j], kendall[i, j] = a, b
