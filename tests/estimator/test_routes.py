@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from copulanet.estimator import pairwise
+from copulanet.estimator import adjusted, pairwise
 from copulanet.estimator.bulk import climb_together
 from copulanet.estimator.kernels import bulk
 from copulanet.estimator.ranks import rank_columns
@@ -39,7 +39,8 @@ def pair_by_pair(columns, monkeypatch):
         state[:] = 0
         return state, products
 
-    monkeypatch.setattr(pairwise, "climb_together", give_up)
+    for module in pairwise, adjusted:
+        monkeypatch.setattr(module, "climb_together", give_up)
     return pairwise.estimate_matrix(columns, 1)
 
 

@@ -118,8 +118,13 @@ def _dense_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
     return sums
 
 
-def climb_together(left: Side, right: Side, diagonal: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The state of each pair, as `kernels.bulk` describes it; and the products of the scores."""
+def climb_together(
+    left: Side, right: Side, diagonal: bool, known: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The state of each pair, as `kernels.bulk` describes it; and the products of the scores.
+
+    Pairs that are already `known` are left out.
+    """
     shape = _padded(left), _padded(right)
 
     def product_of(row: int, name: str) -> np.ndarray:
@@ -134,6 +139,8 @@ def climb_together(left: Side, right: Side, diagonal: bool) -> tuple[np.ndarray,
     if adjusted and left.is_lumpy and right.is_lumpy:
         # Two variables that never meet are likely to lie at the boundary.
         samples *= product_of(DEPARTS, "departing") > 0
+    if known is not None:
+        samples[: len(left), : len(right)][known] = 0
     if diagonal:
         samples[np.tri(*shape, dtype=bool)] = 0
     x, y = _traits(left), _traits(right)

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from copulanet.estimator.adjusted import estimate_adjusted
 from copulanet.estimator.bulk import climb_together
 from copulanet.estimator.kernels import pairs
-from copulanet.estimator.kernels.adjusted import finish_adjusted
 from copulanet.estimator.sides import Columns, Side, prepare_side, side_length
 from copulanet.estimator.workers import Workers, complete_square, each_tile, spans
 
@@ -30,12 +30,14 @@ def _estimate_patches(
     stop: int,
     scratch: pairs.Scratch,
 ) -> None:
-    finish = finish_adjusted if left.variables.covariates else pairs.finish_plain
     for i, j in patches[start:stop]:
         rows, columns, same = left[i], right[j], diagonal and i == j
         parts = [np.zeros((len(rows), len(columns)), whole.dtype) for whole in results]
-        climbed = climb_together(rows, columns, same)
-        finish(rows.variables, columns.variables, same, *climbed, *parts, scratch)
+        if left.variables.covariates:
+            estimate_adjusted(rows, columns, same, parts, scratch)
+        else:
+            climbed = climb_together(rows, columns, same)
+            pairs.finish_plain(rows.variables, columns.variables, same, *climbed, *parts, scratch)
         for whole, part in zip(results, parts, strict=True):
             whole[i, j] = part
 

@@ -76,12 +76,12 @@ def place_residuals(ranked: Ranked, regression: Regression, placed: np.ndarray) 
     fill_chances(placed, n)
     lumpy = counts.max(axis=1) >= COMMON_SHARE * ranked.observed
     for v in np.flatnonzero(lumpy & used.any(axis=1)):
-        cuts = regression.cuts[v, _cuts_between_groups(counts[v, : ranked.levels[v]])]
+        cuts = regression.cuts[v, cuts_between_groups(counts[v, : ranked.levels[v]])]
         padded = np.concatenate([shifts[v], np.zeros(-n % WIDTH)])
         fill_two_values(cuts, padded, placed[v])
 
 
-def _cuts_between_groups(counts: np.ndarray) -> np.ndarray:
+def cuts_between_groups(counts: np.ndarray) -> np.ndarray:
     """Merge a lumpy variable's levels into about MOST_GROUPS, with the commonest on its own."""
     if len(counts) <= MOST_GROUPS:
         return np.arange(1, len(counts))

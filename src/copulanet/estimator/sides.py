@@ -1,6 +1,6 @@
 """The estimator's input, and a part of it made ready for the kernels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -53,13 +53,15 @@ class Side:
 
     variables: Variables
     traits: np.ndarray
+    regression: Regression | None
 
     def __len__(self) -> int:
         return len(self.traits)
 
     def __getitem__(self, span: slice) -> "Side":
         parts = (own[span] if isinstance(own, np.ndarray) else own for own in self.variables)
-        return replace(self, variables=Variables._make(parts), traits=self.traits[span])
+        regression = self.regression and self.regression[span]
+        return Side(Variables._make(parts), self.traits[span], regression)
 
     @property
     def samples(self) -> int:
@@ -102,7 +104,7 @@ def prepare_side(columns: Columns, workers: Workers) -> Side:
             summary[:, margins.SCORE_SQUARE] = squares / np.maximum(summary[:, margins.SAMPLES], 1)
 
     workers.share(prepare, len(ranked), 256)
-    return Side(side, _traits(side))
+    return Side(side, _traits(side), columns.regression)
 
 
 def _traits(side: Variables) -> np.ndarray:

@@ -27,6 +27,7 @@ from copulanet.estimator.kernels.margins import (
     SUMMARY,
 )
 from copulanet.estimator.kernels.maximise import best_of_cells
+from copulanet.estimator.kernels.nodes import Patch, list_jumps
 from copulanet.estimator.kernels.normal import log
 from copulanet.estimator.kernels.pairs import (
     BOUNDARY,
@@ -39,7 +40,7 @@ from copulanet.estimator.kernels.pairs import (
     Variables,
     tabulate_pair,
 )
-from copulanet.estimator.kernels.saddlepoint import log_tails, null_variance
+from copulanet.estimator.kernels.saddlepoint import log_tails
 from copulanet.estimator.kernels.significance import COMMON_SHARE, finish_tests
 
 # With less variance of the score than this, the covariates leave nothing to estimate from: as
@@ -122,13 +123,16 @@ def finish_adjusted(
     diagonal: bool,
     state: np.ndarray,
     products: np.ndarray,
+    variances: np.ndarray,
+    patch: Patch,
     rho: np.ndarray,
     shared: np.ndarray,
     status: np.ndarray,
     log10_p: np.ndarray,
     scratch: Scratch,
 ) -> None:
-    """As `pairs.finish_plain`."""
+    """As `pairs.finish_plain`. `variances` are the score's if the column's variable is the random
+    one, and if the row's is."""
     n, keys, cells = rows.codes.shape[1], scratch.keys, scratch.cells
     for i in range(rows.levels.size):
         for j in range(i + 1 if diagonal else 0, columns.levels.size):
@@ -151,12 +155,11 @@ def finish_adjusted(
             # A lumpy variable is taken as random given the other's scores. Of two as lumpy,
             # the larger variance decides, so that their order does not matter.
             lumpy, variance = max(x_share, y_share) >= COMMON_SHARE, squares / count
+            swapped = False
             if lumpy:
-                x, y = (y, x) if x_share > y_share else (x, y)
-                variance = null_variance(x, y, n)
-                other = null_variance(y, x, n) if x_share == y_share else 0.0
-                if other > variance:
-                    x, y, variance = y, x, other
+                swapped = (x_share, variances[1, i, j]) > (y_share, variances[0, i, j])
+                x, y = (y, x) if swapped else (x, y)
+                variance = variances[int(swapped), i, j]
             if rows.determined[i] or columns.determined[j] or not variance > LEAST_VARIANCE:
                 status[i, j] = DETERMINED
                 continue
@@ -171,6 +174,10 @@ def finish_adjusted(
             log10_p[i, j] = min(product * product / (count * variance), 1.0)
             product *= math.sqrt(1.0 - rows.covariates / count)
             if lumpy and product * product > UNREMARKABLE**2 * variance:
-                log10_p[i, j] = log_tails(x, y, n, product, variance) / math.log(10)
+                if swapped:
+                    listed = list_jumps(columns, patch.right, j, y, patch.left, i, cells)
+                else:
+                    listed = list_jumps(rows, patch.left, i, y, patch.right, j, cells)
+                log10_p[i, j] = log_tails(x, y, n, product, variance, cells, listed) / math.log(10)
         first = i + 1 if diagonal else 0
         finish_tests(log10_p[i], shared[i], rows.covariates, first, scratch.parts)

@@ -60,7 +60,7 @@ def _interval(side: Variables, i: int, j: int, rho: float, scratch: Scratch) -> 
     # overstates the information by the factor 1 + rho².
     z *= math.sqrt(1.0 + rho * rho * 0.5 * (_scale_seen(x, n) + _scale_seen(y, n)))
     theta, tables = math.atanh(rho), scratch.tables
-    information = climb_series(tables[0], tables[1], cells, n, rho, False, shared)[1]
+    information = climb_series(tables[0], tables[1], cells, n, rho, False, shared, (0, 0))[1]
     peak = 0.0
     if not information > AMPLE_INFORMATION:
         peak, _, bend = evaluate(cells, n, True, theta, parts)

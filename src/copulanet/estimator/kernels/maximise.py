@@ -140,7 +140,7 @@ def best_of_cells(
     cells, parts = scratch.cells, scratch.parts
     if max(limits) == -math.inf:
         tables = scratch.tables
-        rho, information = climb_series(tables[0], tables[1], cells, size, rho, rough, n)
+        rho, information, _ = climb_series(tables[0], tables[1], cells, size, rho, rough, n, (0, 0))
         if math.isnan(information):
             theta, _, information = climb(
                 cells, size, x_discrete, parts, math.atanh(rho), -THETA_LIMIT, THETA_LIMIT

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from copulanet.estimator.kernels.cells import WEIGHT, X, Y
 from copulanet.estimator.kernels.jit import kernel
 from copulanet.estimator.kernels.lanes import (
     WIDTH,
@@ -21,6 +22,7 @@ from copulanet.estimator.kernels.lanes import (
     spread,
     total,
 )
+from copulanet.estimator.kernels.nodes import LAST_COEFFICIENTS, NODES
 from copulanet.estimator.kernels.normal import exp, log
 from copulanet.estimator.kernels.placed import JUMP, RARE, SCORE
 from copulanet.estimator.kernels.significance import log_normal_tail
@@ -29,15 +31,33 @@ MAX_STEPS = 40
 # In standard deviations of the tilted sum.
 CLOSE_ENOUGH = 0.05
 LARGEST_EXPONENT = 200.0
+# The most that summing over nodes may change a p-value, as a share of it.
+NODE_TOLERANCE = 1e-6
 
 
 @kernel
-def null_variance(x: np.ndarray, y: np.ndarray, n: int) -> float:
-    variance = spread(0.0)
-    for s in range(0, n, WIDTH):
-        jump, rare = load(x, (SCORE, s)) * load(y, (JUMP, s)), load(y, (RARE, s))
-        variance += jump * jump * rare * (1.0 - rare)
-    return total(variance)
+def _tilted_on_nodes(
+    cells: np.ndarray, full: int, size: int, t: float
+) -> tuple[float, float, float]:
+    """As `_tilted`, from `nodes.list_jumps`; NaN where the nodes are too few to follow it."""
+    value = mean = variance = samples = last = before_last = spread(0.0)
+    error = 0.0
+    for s in range(0, size, WIDTH):
+        jump, rare, weight = load(cells, (X, s)), load(cells, (Y, s)), load(cells, (WEIGHT, s))
+        raised = rare * exp(t * jump)
+        whole = 1.0 - rare + raised
+        chance, own = raised / whole, log(whole) - t * jump * rare
+        value += weight * own
+        mean += weight * jump * (chance - rare)
+        variance += weight * jump * jump * chance * (1.0 - chance)
+        samples += weight
+        before_last += own * load(LAST_COEFFICIENTS, (0, s % NODES))
+        last += own * load(LAST_COEFFICIENTS, (1, s % NODES))
+        if s < full and (s + WIDTH) % NODES == 0:
+            error += total(samples) * (abs(total(last)) + abs(total(before_last)))
+            samples = last = before_last = spread(0.0)
+    sound = size > 0 and error < NODE_TOLERANCE
+    return total(value) if sound else math.nan, total(mean), total(variance)
 
 
 @kernel
@@ -62,8 +82,19 @@ def _tilted(x: np.ndarray, y: np.ndarray, n: int, t: float) -> tuple[float, floa
 
 
 @kernel
-def log_tails(x: np.ndarray, y: np.ndarray, n: int, score: float, variance: float) -> float:
-    """The log of the chance of a score at least this far from 0, on either side."""
+def log_tails(
+    x: np.ndarray,
+    y: np.ndarray,
+    n: int,
+    score: float,
+    variance: float,
+    cells: np.ndarray,
+    listed: tuple[int, int],
+) -> float:
+    """The log of the chance of a score at least this far from 0, on either side.
+
+    `cells` and `listed` are from `nodes.list_jumps`.
+    """
     top = bottom = third = largest = spread(0.0)
     for s in range(0, n, WIDTH):
         jump, rare = load(x, (SCORE, s)) * load(y, (JUMP, s)), load(y, (RARE, s))
@@ -82,7 +113,9 @@ def log_tails(x: np.ndarray, y: np.ndarray, n: int, score: float, variance: floa
         t = min(math.log1p(skew * target / variance) / skew, 0.5 * high)
         square = curved = 0.0
         for _ in range(MAX_STEPS):
-            value, mean, curvature = _tilted(x, y, n, sign * t)
+            value, mean, curvature = _tilted_on_nodes(cells, listed[0], listed[1], sign * t)
+            if math.isnan(value):
+                value, mean, curvature = _tilted(x, y, n, sign * t)
             short = target - sign * mean
             square, curved = 2.0 * (t * target - value), t * math.sqrt(curvature)
             if short * short < CLOSE_ENOUGH**2 * curvature:

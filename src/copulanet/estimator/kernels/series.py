@@ -39,11 +39,11 @@ _INVERSE_ROOT_FACTORIAL = 1 / np.cumprod(np.maximum(_ROOT, 1))
 
 @kernel
 def fill_table(
-    table: np.ndarray, weights: np.ndarray, rows: np.ndarray, size: int, terms: int
+    table: np.ndarray, weights: np.ndarray, rows: np.ndarray, size: int, terms: int, first: int = 0
 ) -> None:
     """Tabulate t_1 … t_terms for one side of the cells. Padding gets zeros, so it adds nothing."""
-    for block in range(padded(size) // WIDTH):
-        used = minimum(load(weights, (block * WIDTH,)), 1.0)
+    for block in range(first // WIDTH, padded(size) // WIDTH):
+        used = if_less(0.0, absolute(load(weights, (block * WIDTH,))), 1.0, 0.0)
         a, b = load(rows, (0, block * WIDTH)), load(rows, (1, block * WIDTH))
         root_a, root_b = exp(-0.25 * a * a), exp(-0.25 * b * b)
         bound = used / maximum(minimum(root_a, root_b), 1e-100)
@@ -82,8 +82,8 @@ def derivatives(
         first += weight * slope
         second += weight * (bend - slope * slope)
         third += weight * (6.0 * p3 * inverse + slope * (2.0 * slope * slope - 3.0 * bend))
-        bound = load(x, (block, 0, 0)) * load(y, (block, 0, 0))
-        exposure += weight * bound * inverse * (1.0 + absolute(slope) * (1 / (MIN_TERMS + 1)))
+        bound = absolute(weight) * load(x, (block, 0, 0)) * load(y, (block, 0, 0))
+        exposure += bound * inverse * (1.0 + absolute(slope) * (1 / (MIN_TERMS + 1)))
     magnified = total(exposure) if smallest(least) > 0.0 else math.inf
     return total(first), total(second), total(third), magnified
 
@@ -97,11 +97,13 @@ def climb_series(
     rho: float,
     rough: bool,
     n: float,
-) -> tuple[float, float]:
-    """Climb from `rho` to a maximum; return it and the information there, in atanh(rho).
+    ready: tuple[int, int],
+) -> tuple[float, float, int]:
+    """Climb from `rho` to a maximum; return it, its information (in atanh(rho)) and the terms.
 
     The information is NaN where the series cannot vouch for the maximum. x and y are room for
-    the tables of `cells`. A `rough` start gets a cheap first step.
+    the tables of `cells`; `ready` says for how many cells and terms they are filled already.
+    A `rough` start gets a cheap first step.
     """
     blocks = padded(size) // WIDTH
     weights = cells[WEIGHT]
@@ -117,9 +119,11 @@ def climb_series(
         if terms > MAX_TERMS:
             break
         if terms > filled:
-            filled = min(terms + 2, MAX_TERMS)
-            fill_table(x, weights, cells[X:], size, filled)
-            fill_table(y, weights, cells[Y:], size, filled)
+            filled, start = min(terms + 2, MAX_TERMS), 0
+            if ready[0] and terms <= ready[1]:
+                filled, start = ready[1], ready[0]
+            fill_table(x, weights, cells[X:], size, filled, start)
+            fill_table(y, weights, cells[Y:], size, filled, start)
         first, second, third, exposure = derivatives(x, y, weights, blocks, terms, rho)
         # Bounds the omitted terms of a likelihood and of its slope, and the tables' rounding.
         omitted = ((terms + 1) * power + 1e-16 * n) / (distance * distance)
@@ -134,7 +138,7 @@ def climb_series(
         step = step / (1.0 + max(curving, -0.5))
         settled = abs(step) < LAST_STEP * distance and abs(curving) < 2.0 * LAST_STEP
         if settled and exposure * omitted < -second * TOLERANCE:
-            return rho + step, -second * (1.0 - rho * rho) ** 2
+            return rho + step, -second * (1.0 - rho * rho) ** 2, terms
         rho += min(max(step, -0.5 * (1.0 + rho)), 0.5 * (1.0 - rho))
         wanted = TOLERANCE
-    return rho, math.nan
+    return rho, math.nan, 0
