@@ -8,8 +8,9 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
@@ -42,11 +43,25 @@ class Aside:
             self._process.kill()
             self._process.__exit__(None, None, None)
 
-    def start(self, steps: Sequence[Step], folder: Path, settings: Mapping[str, Any]) -> None:
+    def start(
+        self,
+        steps: Sequence[Step],
+        folder: Path,
+        settings: Mapping[str, Any],
+        then: Callable[[], Any],
+    ) -> None:
+        """`then` is called, from another thread, when the process has ended."""
         self._folder = folder
         if self._process and self._process.stdin:
             with suppress(OSError), self._process.stdin as pipe:
                 pickle.dump((folder, [(step, step.own_settings(settings)) for step in steps]), pipe)
+
+        def watch() -> None:
+            if self._process:
+                self._process.wait()
+            then()
+
+        threading.Thread(target=watch, daemon=True).start()
 
     def succeeded(self) -> bool:
         """Waits for the steps."""

@@ -118,26 +118,27 @@ def _run_steps(steps: list[Step], fit: Fit, folder: Path, settings: Mapping[str,
     threads = thread_count(fit.threads)
     with tqdm(total=len(steps), unit="step", leave=False, disable=None) as bar:
 
-        def run(own: Iterable[Step], threads: int) -> None:
-            fit.threads = threads
+        def run(own: Iterable[Step]) -> None:
             for step in own:
                 bar.set_description(step.title)
-                with threadpool_limits(threads):
+                with threadpool_limits(thread_count(fit.threads)):
                     step.run(fit, folder, settings)
                 bar.update()
 
         if threads == 1 or len(fit.dataset.variables) < FEWEST_FOR_ASIDE:
-            return run(steps, threads)
+            return run(steps)
         before, moved, meanwhile, after = stages(steps)
         with Aside() as aside:
-            run(before, threads)
-            aside.start(moved, folder, settings)
-            run(meanwhile, threads - 1)
+            run(before)
+            # The other process borrows one of our threads.
+            fit.threads = threads - 1
+            aside.start(moved, folder, settings, then=partial(setattr, fit, "threads", threads))
+            run(meanwhile)
             if aside.succeeded():
                 bar.update(len(moved))
             else:
-                run(moved, threads)
-        run(after, threads)
+                run(moved)
+        run(after)
 
 
 def _estimate(
