@@ -17,6 +17,14 @@ def test_a_layers_own_flag_wins_and_then_the_later_one():
     assert [own["normalise"] for own in found.values()] == ["deseq2", "none"]
 
 
+@pytest.mark.parametrize(
+    ("flag", "remedy"), [("--type=sheet=discrete", "COLUMN"), ("--exclude=sheet:age", "--traits")]
+)
+def test_flags_that_a_sheet_does_not_take(flag, remedy):
+    with pytest.raises(InputError, match=remedy):
+        layers("--sample-sheet", "s.tsv", flag)
+
+
 def test_a_misspelt_layer_to_normalise():
     with pytest.raises(InputError, match=r"neither a layer \(a, b\)"):
         layers("--normalise", "rna")

@@ -145,6 +145,37 @@ def test_ensembl_ids_are_reported_and_a_gtf_is_the_remedy(tmp_path):
     assert table["genes"].tolist() == [", ".join(genes(10))] * 2
 
 
+def test_a_trait_that_the_covariates_determine_is_named(study):
+    factors, fit, _ = study
+    lab = pd.Series(np.resize(["a", "b"], N), factors.index, name="lab")
+    fit = copulanet.estimate(fit.dataset.values, covariates=lab)
+    traits = pd.DataFrame({"people": lab.map({"a": "CEU", "b": "YRI"}), "weight": factors[0]})
+    with pytest.warns(DataWarning, match="determined by the covariates.*'people: YRI'"):
+        found = copulanet.relate_traits(copulanet.find_modules(fit), fit, traits)
+    assert set(found["trait"]) == {"weight"}
+    assert found.notna().all(axis=None)
+
+
+def test_a_fit_is_not_taken_for_modules(study):
+    _, fit, modules = study
+    with pytest.raises(InputError, match="find_modules"):
+        copulanet.relate_traits(fit, modules)
+    with pytest.raises(InputError, match="find_modules"):
+        copulanet.enrich(fit, {"a": genes(5)})
+
+
+def test_a_list_with_a_gene_a_line_is_not_silently_untested(study, tmp_path):
+    (tmp_path / "a.gmt").write_text("".join(f"a\tna\t{gene}\n" for gene in genes(20)))
+    with pytest.warns(DataWarning, match="none was tested"):
+        assert copulanet.enrich(study[2], tmp_path / "a.gmt").empty
+
+
+def test_genes_between_commas_all_count(tmp_path):
+    (tmp_path / "a.gmt").write_text("a\tna\tX, Y,Z\nb\tna\t7157,672\nc\tna\tX,-0.5\tY,1\n")
+    found = [own.genes for own in read_gene_sets(tmp_path / "a.gmt")]
+    assert found == [("X", "Y", "Z"), ("7157", "672"), ("X", "Y")]
+
+
 def test_gmt_files_as_they_are_written(tmp_path):
     path = tmp_path / "sets.gmt.gz"
     path.write_bytes(gzip.compress(b"\xef\xbb\xbfa\t\tX,1.0\tY\t\r\n\r\nempty\turl\r\nb\turl\tZ"))

@@ -5,7 +5,7 @@ import pytest
 import copulanet
 from copulanet import DataWarning, InputError, read_tables
 from copulanet.analysis.config import check_config, dataset_settings
-from copulanet.cli import build_parser
+from copulanet.cli import build_parser, main
 from copulanet.cli.arguments import settings_from
 from copulanet.icgc.cohort import build_cohort
 from copulanet.icgc.expression import Expression
@@ -137,6 +137,8 @@ def test_series_go_by_index_and_arrays_by_position():
     ("extra", "words", "names", "samples"),
     [
         (1.0, "constant", ["age"], N),
+        ([0.3, 0.1 + 0.2] * 20, "constant", ["age"], N),
+        (["yes", None] * 20, "constant.* empty cells", ["age"], N),
         (2 * SHEET["age"] + 1, "collinear with 'age'", ["age"], N),
         (["odd", *"ab" * 19, "a"], "no other sample has", ["age", "x"], N - 1),
         ([None, *"ab" * 19, "a"], "missing value", ["age", "x"], N - 1),
@@ -159,7 +161,10 @@ def test_awkward_covariates_are_warned_of(extra, words, names, samples):
         (SHEET["age"].where(IDS != "s3", np.inf), {}, "infinite for sample s3"),
         (SHEET["age"].astype(object).where(IDS != "s3", ">89"), {}, "'>89', for sample s3"),
         (SHEET.reset_index(drop=True), {}, "shares no id"),
-        (IDS.to_series(), {}, "leaves 0 samples"),
+        (IDS.to_series(), {}, "40 of 40 samples are alone"),
+        (pd.to_datetime([*range(25), *[30, 31, 32] * 5], unit="D"), {}, "25 of 40 .* dates"),
+        (SHEET["age"] * np.nan, {}, "leaves 0 samples"),
+        (None, {"sheet": SHEET, "adjust_for": "age,lab"}, "repeat the flag"),
         (np.ones(3), {}, "3 rows for 40"),
         (FRAME.iloc[:, :36], {}, "degrees of freedom"),
     ],
@@ -167,6 +172,33 @@ def test_awkward_covariates_are_warned_of(extra, words, names, samples):
 def test_unusable_covariates_are_refused(covariates, asked, words):
     with pytest.raises(InputError, match=words):
         adjusted(covariates, **asked)
+
+
+def test_naming_some_of_the_covariates_does_not_silently_take_all():
+    with pytest.warns(DataWarning, match="also 'lab'"):
+        assert adjusted(SHEET[["age", "lab"]], adjust_for="age").adjusted_for == ["age", "lab"]
+
+
+def test_the_square_of_depth_costs_a_degree_of_freedom():
+    with pytest.raises(InputError, match="take 2 degrees of freedom from 6"):
+        adjusted(frame=COUNTS[:6], adjust_for="data:depth")
+
+
+def test_a_config_may_give_one_name_for_a_list():
+    own = {"layers": {"a": "a.tsv"}, "adjust_for": "2020", "traits": "age", "gene_sets": "a.gmt"}
+    check_config({"datasets": {"study": own}})
+    assert [own["adjust_for"], own["traits"], own["gene_sets"]] == [["2020"], ["age"], ["a.gmt"]]
+
+
+def test_a_sheets_fault_names_the_flag_as_the_sheet_takes_it(save, tmp_path, capsys):
+    sheet = tmp_path / "sheet.csv"
+    SHEET.reset_index()[["lab", "age", "sample"]].to_csv(sheet, index=False)
+    flags = ["estimate", save("a.csv", FRAME), "-o", str(tmp_path / "out")]
+    flags += ["--sample-sheet", str(sheet), "--adjust-for", "lab"]
+    assert main(flags) == 1
+    assert "write --id-column sheet=" in capsys.readouterr().err
+    followed = build_parser().parse_args([*flags, "--id-column", "sheet=sample"])
+    assert list(read_dataset(settings_from(followed)).covariates["lab"]) == list(SHEET["lab"])
 
 
 def test_a_hidden_factor_is_what_the_covariates_leave():

@@ -22,6 +22,7 @@ from copulanet.errors import InputError
 _PACKAGED = Path(__file__).parents[1] / "project"
 PROJECT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[3]
 Door = Literal["config", "flags", "python"]
+LISTS_OF_NAMES = ("adjust_for", "traits", "gene_sets")
 
 
 def check_yaml(path: Path) -> None:
@@ -48,8 +49,8 @@ def check_yaml(path: Path) -> None:
 
 
 def _mend_types(config: dict[str, Any], validator: Any) -> None:
-    """Flags, and every value of Snakemake's `--config section={key: 4}`, arrive as text; and a
-    count may be written 1e6."""
+    """Flags, and every value of Snakemake's `--config section={key: 4}`, arrive as text; a
+    count may be written 1e6, and a list of one name as that name."""
     for error in list(validator.iter_errors(config)):
         if error.validator != "type" or not error.absolute_path:
             continue
@@ -59,6 +60,8 @@ def _mend_types(config: dict[str, Any], validator: Any) -> None:
             value = json.loads(value.lower()) if isinstance(value, str) else value
         if isinstance(value, float) and value.is_integer() and "integer" in error.validator_value:
             value = int(value)
+        if key in LISTS_OF_NAMES and isinstance(error.instance, str):
+            value = [error.instance]
         reduce(getitem, parents, config)[key] = value
 
 
@@ -126,10 +129,9 @@ def checked_settings(given: Mapping[str, Any], door: Door) -> dict[str, Any]:
     """The same, for settings that were given by their short names."""
     if hasattr(given.get("traits"), "iloc"):
         raise InputError("`traits` names columns of `sample_sheet`. Give the table as that.")
+    if isinstance(given.get("gene_sets"), Mapping):
+        raise InputError("`gene_sets` names GMT files here. For a dict of sets, use `enrich`.")
     own, known = _plain(given), ["layers", *names(SAMPLES, ADJUSTMENT, MODEL, ANALYSIS)]
-    for name in "adjust_for", "traits", "gene_sets":
-        if isinstance(own.get(name), str):
-            own[name] = [own[name]]
     for name in own:
         if name in names(LAYER):
             raise InputError(

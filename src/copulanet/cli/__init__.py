@@ -65,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         else:
             _estimate(options)
     except (InputError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {error}{arguments.sheet_hint(error, options.sample_sheet)}", file=sys.stderr)
         return 1
     except MemoryError:
         print("Error: out of memory. Keep fewer variables with --top.", file=sys.stderr)

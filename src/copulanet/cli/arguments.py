@@ -1,6 +1,7 @@
 """The flags of `copulanet estimate`, and the settings that they stand for."""
 
 import argparse
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -143,6 +144,12 @@ def _take_sheet_flags(options: argparse.Namespace) -> dict[str, Any]:
     """The sample sheet with the flags that name `sheet`, which are removed from `options`."""
     sheet = {"sheet": {"file": options.sample_sheet}}
     flags = argparse.Namespace(exclude=None)
+    if any(text.startswith("sheet:") for text in options.exclude or []):
+        raise InputError(
+            "--exclude: the sheet's columns are no variables. Choose among them with --traits."
+        )
+    if any(text.startswith("sheet=") for text in options.type or []):
+        raise InputError("--type: name the sheet's column, as in --type sheet:COLUMN=discrete.")
     for setting in LAYER:
         if setting.name in ("type", *names(SHEET)):
             given = getattr(options, setting.name, None) or []
@@ -153,6 +160,15 @@ def _take_sheet_flags(options: argparse.Namespace) -> dict[str, Any]:
                 _set_layer_flag(setting, text, sheet)
     _set_variable_flags(flags, sheet)
     return sheet["sheet"]
+
+
+def sheet_hint(error: Exception, sheet: str | None) -> str:
+    """A file's message names a flag as for a layer, and that form does not reach the sheet."""
+    flags = [own.flag for own in SHEET if re.search(f"{own.flag}(?! sheet[=:])", str(error))]
+    if not (sheet and str(error).startswith((f"{sheet}:", f"{sheet},", f"{sheet} ")) and flags):
+        return ""
+    form = "sheet:COLUMN=..." if flags[0] == "--categories" else "sheet=..."
+    return f" For the sample sheet, write {flags[0]} {form}"
 
 
 def settings_from(options: argparse.Namespace) -> dict[str, Any]:

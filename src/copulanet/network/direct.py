@@ -13,6 +13,7 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.kernels.intervals import Z_95
 from copulanet.limits import MOST_FOR_DIRECT_LINKS, check_variables
 from copulanet.network import nearest
+from copulanet.network.edges import EdgeRule
 from copulanet.network.fit import Fit
 from copulanet.store.margins import design_of
 
@@ -120,7 +121,8 @@ def direct_links(
     [('X1', 'X2'), ('X2', 'X3')]
     """
     check_variables("Direct links", len(fit.variables), MOST_FOR_DIRECT_LINKS)
-    if not gamma >= 0:
+    EdgeRule(max_q)
+    if not 0 <= gamma < math.inf:
         raise InputError(f"gamma is {gamma!r}. Give a number from 0, such as 0.5.")
     pairs, ids = fit.edges(pooled=pooled).dropna(subset="rho"), fit.variables.index
     pairs = pairs.assign(n=(pairs["n"].astype(int) - design_of(fit.dataset).shape[1]).clip(lower=1))

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse, stats
 
 from copulanet.analysis.settings import DEFAULT
-from copulanet.errors import DataWarning
+from copulanet.errors import DataWarning, InputError
 from copulanet.files import PathLike
 from copulanet.network.edges import EdgeRule
 from copulanet.network.modules import Modules
@@ -70,6 +70,8 @@ def enrich(
       gene_set  overlap  module_genes  background
     0  made up        7             8          20
     """
+    if not isinstance(modules, Modules):
+        raise InputError("enrich takes modules: enrich(find_modules(fit), gene_sets).")
     EdgeRule(max_q)
     found = find_enrichment(modules.variables, read_gene_sets(gene_sets), gtf, max_q)
     for doubt in found.doubts:
@@ -96,6 +98,14 @@ def find_enrichment(
     known = set(key.values())
     matched = genes["key"].isin(known)
     doubts += _few_matches(genes, known, sets) if sets else []
+    measured = set(genes["key"][matched])
+    if measured and all(
+        len(measured.intersection(map(key.get, own.genes))) < FEWEST_IN_SET for own in sets
+    ):
+        doubts.append(
+            f"No gene set has {FEWEST_IN_SET} measured genes, so none was tested. Check that each "
+            "set has all its genes on one line, with tabs between them."
+        )
     # A layer that matches nothing, such as metabolites, holds no genes.
     genes = genes[genes["layer"].isin(genes["layer"][matched])]
     table = _test(genes, sets, key, max_q)

@@ -16,7 +16,7 @@ from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.sides import Columns
 from copulanet.network.fit import Fit
 from copulanet.network.modules import Modules
-from copulanet.read.remarks import Remarks
+from copulanet.read.remarks import Remarks, some
 from copulanet.read.sample_sheet import as_table, matched, typed
 from copulanet.read.traits import chosen_traits, coded_traits
 from copulanet.read.types import looks_discrete
@@ -55,6 +55,8 @@ def relate_traits(modules: Modules, fit: Fit, traits: Any = None) -> pd.DataFram
        module   trait    n
     0       2  weight  200
     """
+    if not isinstance(modules, Modules) or not isinstance(fit, Fit):
+        raise InputError("Give the modules, then the fit: relate_traits(find_modules(fit), fit).")
     samples, remarks = fit.dataset.values.index, Remarks()
     if not modules.scores.index.equals(samples):
         raise InputError("The modules have other samples than the fit. Use find_modules(fit).")
@@ -85,7 +87,14 @@ def trait_table(
     values = np.array(list(coded.values()))
     discrete = looks_discrete(values, rank_columns(values).levels)
     columns, pairs = _estimate(scores, fit, values, discrete)
-    pairs["q_value"] = _corrected(pairs["p_value"])
+    estimated = pairs["rho"].notna().groupby(pairs["other"]).any()
+    if lost := [": ".join(filter(None, own)) for own in labels[~estimated].to_numpy()]:
+        why = "too few samples with a score"
+        if fit.dataset.adjusted_for:
+            why = f"determined by the covariates, or {why}"
+        notes.append(f"Skipped as a trait ({why}): {some(lost, 20)}.")
+        pairs = pairs[pairs["other"].map(estimated)]
+    pairs = pairs.assign(q_value=_corrected(pairs["p_value"]))
     return _described(pairs, columns, labels, fit), notes
 
 

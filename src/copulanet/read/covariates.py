@@ -1,6 +1,5 @@
 """Settle what an estimate is adjusted for, with a named outcome for each awkward covariate."""
 
-import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,10 +14,11 @@ from copulanet.estimator.kernels.pairs import MIN_SAMPLES
 from copulanet.read.hidden import PREFIX, leading_components
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sample_sheet import as_table, matched, typed
-from copulanet.read.sheet import option
+from copulanet.read.sheet import option, suggestion
 
 # A unit column that is this close to the span of others lies in it.
 COLLINEAR = 1e-7
+ROUNDING = 1e-14
 MOST_CODES = 12
 VARIABLES_PER_FACTOR = 20
 _BATCH = re.compile(r"batch|plate|lane|run|site|cent(er|re)|study|cohort|chip|group", re.I)
@@ -36,9 +36,12 @@ def adjust(dataset: Dataset, settings: Mapping[str, Any], given: Any = None) -> 
         table = table.drop(columns=[name for name in table if name.startswith(PREFIX)])
     if not table.shape[1] and not factors:
         return dataset
+    # First, since a covariate that is left out must not cost the samples that lack it.
+    table = table[[name for name, cells in table.items() if not _is_constant(name, cells, remarks)]]
     kept = _usable_samples(table, remarks)
     table, basis = _independent(table[kept], remarks)
-    _check_freedom(len(table), basis.shape[1] - 1 + factors, remarks)
+    squares = sum(name.endswith(":depth") and not _is_text(table[name]) for name in table)
+    _check_freedom(len(table), basis.shape[1] - 1 + squares + factors, remarks)
     values = dataset.values if kept.all() else dataset.values[kept]
     for name, cells in table.items():
         _note_codes(str(name), cells, remarks)
@@ -74,6 +77,12 @@ def _collect(dataset: Dataset, names: list[str], given: Any, remarks: Remarks) -
         what = "The table of covariates"
         table = matched(as_table(given, samples, what), samples, what)
         columns |= dict(typed(table, what, table.columns, remarks).items())
+        unnamed = [name for name in table if name not in names]
+        if 0 < len(unnamed) < table.shape[1]:
+            remarks.warnings.append(
+                f"All columns of `covariates` are adjusted for, also {some(unnamed)}, which "
+                "`adjust_for` does not name. Give only the columns that you want."
+            )
     for name in names:
         if name in known:
             columns.setdefault(name, known[name])
@@ -89,10 +98,7 @@ def _collect(dataset: Dataset, names: list[str], given: Any, remarks: Remarks) -
 
 
 def _unknown(name: str, known: list[str], variables: pd.DataFrame) -> InputError:
-    folded = {own.casefold(): own for own in known}
-    near = [folded[own] for own in difflib.get_close_matches(name.casefold(), folded, n=1)]
-    near = [own for own in known if own.endswith(f":{name}")] or near
-    remedy = f"Did you mean {near[0]!r}? " if near else ""
+    remedy = suggestion(name, known)
     if name in variables.index or name in set(variables["name"]):
         remedy = "It is a variable of the network: move it to the sample sheet. "
     choices = f"There are: {some(known, 20)}. " if known else ""
@@ -104,6 +110,17 @@ def _unknown(name: str, known: list[str], variables: pd.DataFrame) -> InputError
 
 def _is_text(cells: pd.Series) -> bool:
     return isinstance(cells.dtype, pd.CategoricalDtype)
+
+
+def _is_constant(name: object, cells: pd.Series, remarks: Remarks) -> bool:
+    """Numbers that differ only by rounding, like 0.3 and 0.1 + 0.2, are one value."""
+    constant = cells.nunique() == 1
+    if not _is_text(cells) and np.isfinite(span := cells.max() - cells.min()):
+        constant = span <= ROUNDING * cells.abs().max()
+    if constant:
+        gaps = " If its empty cells mean a value, write that in them." if cells.hasnans else ""
+        remarks.warnings.append(f"The covariate {name!r} is constant, so it is left out.{gaps}")
+    return bool(constant)
 
 
 def _usable_samples(table: pd.DataFrame, remarks: Remarks) -> np.ndarray:
@@ -138,6 +155,12 @@ def _usable_samples(table: pd.DataFrame, remarks: Remarks) -> np.ndarray:
             if _is_text(cells) or cells[kept].nunique() == 2:
                 alone = np.zeros_like(kept)
                 alone[kept] = ~cells[kept].duplicated(keep=False).to_numpy()
+                if alone.sum() > kept.sum() / 2:
+                    raise InputError(
+                        f"The covariate {name!r} is taken as categories, and {alone.sum():,} of "
+                        f"{kept.sum():,} samples are alone in theirs, as with ids or dates. Merge "
+                        "them into fewer, give numbers (such as days), or do not adjust for it."
+                    )
                 leave_out(name, alone, f"a level of {name!r} that no other sample has")
     return kept
 
@@ -147,8 +170,7 @@ def _independent(table: pd.DataFrame, remarks: Remarks) -> tuple[pd.DataFrame, n
     basis = np.full((len(table), 1), len(table) ** -0.5)
     columns: dict[Any, Any] = {}
     for name, cells in table.items():
-        if cells.nunique() < 2:
-            remarks.warnings.append(f"The covariate {name!r} is constant, so it is left out.")
+        if _is_constant(name, cells, remarks):
             continue
         if _is_text(cells):
             cells = cells.cat.remove_unused_categories()

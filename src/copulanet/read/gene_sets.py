@@ -15,6 +15,8 @@ from copulanet.read.formats.source import unpacked
 _FORM = (
     "A GMT file has a line a set: its name, a description and its genes, with tabs between them."
 )
+# Enrichr writes a weight after each gene, as in TP53,1.0. Any other comma is between genes.
+_WEIGHT = re.compile(r",\s*-?(\d*\.\d+(e[-+]?\d+)?|1|\d+e[-+]?\d+)$", re.I)
 
 
 class GeneSet(NamedTuple):
@@ -46,8 +48,8 @@ def _read_gmt(path: PathLike) -> list[GeneSet]:
         if len(cells) < 2 or not cells[0]:
             fault = "has no tab" if cells[0] else "has no name"
             raise InputError(f"{path}, line {number}: {line[:40]!r} {fault}. {_FORM}")
-        # Enrichr writes a weight after each gene, as in TP53,1.0.
-        if genes := tuple(cell.partition(",")[0] for cell in cells[2:] if cell):
+        names = (name.strip() for cell in cells[2:] for name in _WEIGHT.sub("", cell).split(","))
+        if genes := tuple(filter(None, names)):
             sets.append(GeneSet(cells[0], collection, genes))
     if not sets:
         raise InputError(f"{path} holds no set with genes. {_FORM}")

@@ -1,6 +1,8 @@
 """One file as it is laid out, before anyone knows which way its samples run."""
 
-from collections.abc import Mapping
+import difflib
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
@@ -51,3 +53,15 @@ class Sheet:
 def option(key: str) -> str:
     """Name a setting in a message, for both the command line and the config."""
     return f"--{key.replace('_', '-')} (config key `{key}`)"
+
+
+def suggestion(name: str, known: Sequence[str]) -> str:
+    """What a name that is not among the sheet's columns may have meant, as a sentence."""
+    parts = [part for part in re.split(r"[,;+\s]+", name) if part]
+    if len(parts) > 1 and set(parts) <= set(known):
+        return "Give each name on its own: repeat the flag, or make a list. "
+    folded = {own.casefold(): own for own in known}
+    near = [own for own in known if own.endswith(f":{name}")] or [
+        folded[own] for own in difflib.get_close_matches(name.casefold(), folded, n=1)
+    ]
+    return f"Did you mean {near[0]!r}? " if near else ""

@@ -1,6 +1,5 @@
 """Choose the traits among what is known about the samples, and code them as numbers."""
 
-import difflib
 import re
 from collections.abc import Sequence
 
@@ -11,7 +10,7 @@ from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.estimator.kernels.pairs import MIN_SAMPLES
 from copulanet.read.remarks import some
-from copulanet.read.sheet import option
+from copulanet.read.sheet import option, suggestion
 
 FEWEST_IN_LEVEL, MOST_LEVELS = 3, 50
 _ID = re.compile(r"(^|[\W_])(id|barcode)$|^(sample|patient|subject|donor|number|index)$", re.I)
@@ -31,10 +30,10 @@ def chosen_traits(dataset: Dataset, names: Sequence[str] | None) -> pd.DataFrame
                 f"it from {option('traits')} or from {option('adjust_for')}."
             )
         if name not in sheet:
-            folded = {str(own).casefold(): own for own in sheet}
-            near = difflib.get_close_matches(str(name).casefold(), folded, n=1)
-            guess = f"Did you mean {folded[near[0]]!r}? " if near else ""
-            choices = f"There are: {some(list(sheet), 20)}. " if folded else ""
+            guess = suggestion(str(name), [str(own) for own in sheet])
+            if name in dataset.variables.index or name in set(dataset.variables["name"]):
+                guess = "It is a variable of the network: move it to the sample sheet. "
+            choices = f"There are: {some(list(sheet), 20)}. " if sheet.shape[1] else ""
             raise InputError(
                 f"There is no trait {name!r}. {guess}{choices}A trait is a column of "
                 f"{option('sample_sheet')}."
