@@ -48,6 +48,20 @@ def test_clean_data_is_quiet(blocks, n):
     assert [advice(check_layers(counts(seed, n, blocks=blocks))) for seed in range(3)] == [[]] * 3
 
 
+def test_a_column_that_only_marks_noisy_samples_drives_nothing():
+    rng = np.random.default_rng(0)
+    noisy = np.arange(100) < 8
+    # Mutations that are common in a few tumours, at the rate that their known burden gives.
+    values = rng.binomial(1, np.where(noisy, 0.5, 0.01)[:, None], (100, 300))
+    table = pd.DataFrame(values, dtype=float).add_prefix("g")
+    dataset = Dataset.from_layers({"maf": table}, {"maf": "discrete"})
+    dataset.covariates = pd.DataFrame({"hypermutated": 1.0 * noisy})
+    dataset.sheet = pd.DataFrame({"dose": noisy * rng.normal(size=100)})
+    row = check_layers(dataset).drivers.iloc[0]
+    assert row["share"] < 0.02
+    assert row["p_value"] > 0.01
+
+
 def test_each_cause_is_named_once_until_it_is_adjusted_for():
     dataset = counts(depth=0.8, batch=0.5)
     checks = check_layers(dataset)

@@ -209,6 +209,12 @@ def test_a_hidden_factor_is_what_the_covariates_leave():
     assert abs(np.corrcoef(factor, SHEET["age"])[0, 1]) < 1e-9
 
 
+def test_no_hidden_factors_takes_a_datasets_away():
+    data = adjusted(hidden_factors=2)
+    assert len(adjusted(frame=data).adjusted_for) == 2
+    assert adjusted(frame=data, hidden_factors=0).adjusted_for == []
+
+
 def test_an_adjusted_cohort_has_calibrated_margins():
     config = {"icgc": {"adjust_for": ["mutation:burden"]}}
     check_config(config)

@@ -202,14 +202,17 @@ def _shares(
     gram = scores @ scores.T if scores.shape[1] >= len(scores) else scores.T @ scores
     # Box's count of independent variables, which errs low: the test is conservative.
     independent = total**2 / np.sum(gram**2)
+    # Samples differ in spread, as hypermutated tumours do, and chance fits the wide ones best.
+    spread = np.sum(scores**2, axis=1) / np.maximum(1 - np.sum(known**2, axis=1), 1e-8) / total
     shares = {}
     for name, column in columns.items():
         if not _is_numeric(column) and column.nunique() > free / 2 + 1:
             continue
         directions = _directions(column, known)
         if 0 < (used := directions.shape[1]) < free:
-            fitted, chance = np.sum((directions.T @ scores) ** 2) / total, used / free
-            p = stats.beta.sf(fitted, used * independent / 2, (free - used) * independent / 2)
+            fitted, shape = np.sum((directions.T @ scores) ** 2) / total, used * independent / 2
+            chance = np.clip(np.sum(spread @ directions**2), used / free, 1 - 1 / free)
+            p = stats.beta.sf(fitted, shape, shape * (1 - chance) / chance)
             shares[str(name)] = max((fitted - chance) / (1 - chance), 0.0), min(p * tests, 1.0)
     return shares
 

@@ -32,10 +32,10 @@ def adjust(dataset: Dataset, settings: Mapping[str, Any], given: Any = None) -> 
     """
     remarks, factors = Remarks(), settings.get("hidden_factors") or 0
     table = _collect(dataset, settings.get("adjust_for") or [], given, remarks)
-    if factors:
+    if settings.get("hidden_factors") is not None:
         table = table.drop(columns=[name for name in table if name.startswith(PREFIX)])
     if not table.shape[1] and not factors:
-        return dataset
+        return dataset if dataset.covariates is None else replace(dataset, covariates=None)
     # First, since a covariate that is left out must not cost the samples that lack it.
     table = table[[name for name, cells in table.items() if not _is_constant(name, cells, remarks)]]
     kept = _usable_samples(table, remarks)
