@@ -123,3 +123,9 @@ def test_a_nearest_matrix_cut_short_is_reported(monkeypatch, function):
         found = function(fit)
     assert not found.converged
     assert [str(warning.message) for warning in caught] == [found.note]
+
+
+@pytest.mark.parametrize("given", [{"max_q": 5}, {"gamma": np.inf}])
+def test_settings_out_of_range_are_refused(chain_fit, given):
+    with pytest.raises(copulanet.InputError, match=next(iter(given))):
+        copulanet.direct_links(chain_fit, **given)
