@@ -42,6 +42,16 @@ class EdgeRule:
             if limit is not None and not 0 <= limit <= 1:
                 raise InputError(f"{name} is {limit!r}. Give a number from 0 to 1.")
 
+    def is_strong(self, block: Block) -> np.ndarray:
+        if self.min_abs_rho is None:
+            return np.ones(len(block["i"]), bool)
+        return np.abs(block["rho"]) >= self.min_abs_rho
+
+    def is_supported(self, block: Block) -> np.ndarray:
+        if self.max_q is None:
+            return np.ones(len(block["i"]), bool)
+        return block["q_value"] <= self.max_q
+
 
 def count_discoveries(fit: Pairs, pooled: bool) -> Discoveries:
     p_values = summary_of(fit, PValues)
@@ -50,10 +60,9 @@ def count_discoveries(fit: Pairs, pooled: bool) -> Discoveries:
 
 def selected(block: Block, rule: EdgeRule, discoveries: Discoveries) -> Block:
     """The pairs that pass the rule, with their `q_value`."""
-    if rule.min_abs_rho is not None:
-        block = subset(block, np.abs(block["rho"]) >= rule.min_abs_rho)
+    block = subset(block, rule.is_strong(block))
     block["q_value"] = discoveries.q_values(block)
-    return block if rule.max_q is None else subset(block, block["q_value"] <= rule.max_q)
+    return subset(block, rule.is_supported(block))
 
 
 def selected_blocks(
@@ -67,6 +76,8 @@ def selected_blocks(
 
 
 def subset(block: Block, kept: np.ndarray) -> Block:
+    if kept.all():
+        return dict(block)
     positions = np.flatnonzero(kept)
     return {name: values[positions] for name, values in block.items()}
 

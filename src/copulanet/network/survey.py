@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from copulanet.analysis.settings import DEFAULT
-from copulanet.estimator.discoveries import families_of
+from copulanet.estimator.discoveries import Discoveries, families_of
 from copulanet.estimator.workers import thread_count
 from copulanet.files import PathLike, atomic
 from copulanet.network.degrees import count_degrees
-from copulanet.network.edges import count_discoveries, subset
+from copulanet.network.edges import EdgeRule, count_discoveries, subset
 from copulanet.parallel import in_parallel
 from copulanet.store.histograms import TIE
 from copulanet.store.pairs import Block, Pairs, Place, check_floor, places_of, read_block
 from copulanet.store.plan import least_coefficient
-from copulanet.store.tiles import MATRICES
+from copulanet.store.tiles import MATRICES, STEPS_A_DECADE
 
 COEFFICIENTS = ("rho", "spearman", "kendall")
 # More links than this are a blot on paper.
@@ -31,22 +31,30 @@ class _Best:
     """The pairs with the least `key`. Ties go by position, so that tiles and jobs do not matter."""
 
     def __init__(self, most: int) -> None:
-        self._most, self._worst = most, np.inf
+        self._most, self.worst = most, np.inf
         self._parts: list[Block] = []
 
     def add(self, block: Block) -> None:
-        self._parts.append(subset(block, block["key"] <= self._worst))
+        self._parts.append(subset(block, block["key"] <= self.worst))
         if sum(len(part["key"]) for part in self._parts) > 2 * self._most:
-            self._parts = [self.pairs()]
-            self._worst = self._parts[0]["key"][-1]
+            self._parts = [self._candidates()]
+            # Sorting is dear, and needed here only to drop a mass of ties.
+            if len(self._parts[0]["key"]) > 1.5 * self._most:
+                self._parts = [self.pairs()]
+            self.worst = self._parts[0]["key"].max()
 
-    def pairs(self) -> Block:
+    def _candidates(self) -> Block:
+        """The best, and those that tie with the last of them."""
         every = {
             name: np.concatenate([own[name] for own in self._parts]) for name in self._parts[0]
         }
         if len(every["key"]) > self._most:
             last = np.partition(every["key"], self._most - 1)[self._most - 1]
             every = subset(every, every["key"] <= last)
+        return every
+
+    def pairs(self) -> Block:
+        every = self._candidates()
         order = np.lexsort((every["j"], every["i"], every["key"]))[: self._most]
         return {name: values[order] for name, values in every.items()}
 
@@ -64,6 +72,10 @@ class Survey:
             self.counts[name] = self.counts.get(name, 0) + values
         for name, block in lists.items():
             self._best[name].add(block)
+
+    def weakest(self, coefficient: str) -> float:
+        """A pair with a smaller |coefficient| can no longer be among the strongest."""
+        return -self._best[coefficient].worst
 
     def best(self, name: str) -> Block:
         return self._best[name].pairs()
@@ -92,18 +104,26 @@ class Survey:
         return survey
 
 
-def _count(block: Block, layers: np.ndarray, settings: Mapping[str, Any]) -> dict[str, np.ndarray]:
+def _count(
+    block: Block,
+    strong: np.ndarray,
+    supported: np.ndarray,
+    layers: np.ndarray,
+    settings: Mapping[str, Any],
+) -> dict[str, np.ndarray]:
     i, j, rho, d, kinds = block["i"], block["j"], block["rho"], len(layers), layers.max() + 1
     size, thresholds = np.abs(rho), sorted(set(settings["thresholds"]))
-    strong, supported = size >= settings["min_abs_rho"], block["q_value"] <= settings["max_q"]
-    edge, doubtful, across = strong & supported, strong & ~supported, layers[i] != layers[j]
-    family = families_of(block, layers)
+    edge, doubtful = strong & supported, strong & ~supported
+    across = layers[i] != layers[j] if kinds > 1 else np.zeros(len(i), bool)
+    family = families_of(block, layers) if kinds > 1 else None
 
     def degree(linked: np.ndarray) -> np.ndarray:
         kept = np.flatnonzero(linked)
         return np.bincount(i[kept], minlength=d) + np.bincount(j[kept], minlength=d)
 
     def by_family(kept: np.ndarray) -> np.ndarray:
+        if family is None:
+            return np.array([np.count_nonzero(kept)])
         return np.bincount(family[kept], minlength=kinds**2)
 
     sizes = [np.abs(block[name]) for name in COEFFICIENTS]
@@ -124,12 +144,22 @@ def _count(block: Block, layers: np.ndarray, settings: Mapping[str, Any]) -> dic
     return {name: np.array(values) for name, values in counts.items()}
 
 
+def _rounded_q_values(block: Block, layers: np.ndarray, discoveries: Discoveries) -> np.ndarray:
+    """Rounded p-values repeat, so each is looked up once in each pair of layers."""
+    key = block["log10_p"]
+    if layers.any():
+        key = key * (STEPS_A_DECADE * (layers.max() + 1) ** 2) + families_of(block, layers)
+    codes, distinct = pd.factorize(key, use_na_sentinel=False)
+    example = np.empty(len(distinct), np.intp)
+    example[codes] = np.arange(len(codes))
+    examples = {name: block[name][example] for name in ("i", "j", "log10_p")}
+    return discoveries.q_values(examples)[codes]
+
+
 def _strongest(block: Block, name: str, least: float) -> Block:
-    size = np.nan_to_num(np.abs(block[name]))
-    if len(size) > MOST_DRAWN:
-        least = max(least, np.partition(size, -MOST_DRAWN)[-MOST_DRAWN] - 2 * TIE)
-    pairs = {"i": block["i"], "j": block["j"], "coefficient": block[name], "key": -size}
-    return subset(pairs, exceeds(size, least))
+    pairs = {"i": block["i"], "j": block["j"], "coefficient": block[name]}
+    pairs = subset(pairs, exceeds(np.abs(block[name]), least))
+    return pairs | {"key": -np.abs(pairs["coefficient"])}
 
 
 def walk(
@@ -140,20 +170,27 @@ def walk(
     share: slice = slice(None),
 ) -> Iterator[Any]:
     """Add a share of the tiles to the survey, yielding `describe` of each one's edges."""
-    floor, discoveries = least_coefficient(settings), count_discoveries(fit, settings["pooled"])
+    rule = EdgeRule(settings["max_q"], settings["min_abs_rho"], settings["pooled"])
+    floor, discoveries = least_coefficient(settings), count_discoveries(fit, rule.pooled)
     check_floor(fit, floor)
     layers = pd.factorize(fit.dataset.variables["layer"])[0]
 
+    drawn = min(settings["thresholds"])
+
     def look(place: Place) -> tuple[dict[str, np.ndarray], dict[str, Block], Any]:
         block = read_block(fit, place, MATRICES, floor)
-        block["q_value"] = discoveries.q_values(block)
-        strong = np.abs(block["rho"]) >= settings["min_abs_rho"]
-        edges = subset(block, strong & (block["q_value"] <= settings["max_q"]))
+        if fit._source.compact:
+            block["q_value"] = _rounded_q_values(block, layers, discoveries)
+        else:
+            block["q_value"] = discoveries.q_values(block)
+        strong, supported = rule.is_strong(block), rule.is_supported(block)
+        edges = subset(block, strong & supported)
         lists = {
-            name: _strongest(block, name, min(settings["thresholds"])) for name in COEFFICIENTS
+            name: _strongest(block, name, max(drawn, survey.weakest(name) - 2 * TIE))
+            for name in COEFFICIENTS
         }
         lists["edges"] = edges | {"key": edges["log10_p"]}
-        return _count(block, layers, settings), lists, describe(edges)
+        return _count(block, strong, supported, layers, settings), lists, describe(edges)
 
     places = places_of(fit)[share]
     for counts, lists, described in in_parallel(look, places, thread_count(fit.threads)):

@@ -11,7 +11,7 @@ import pandas as pd
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.estimator.pairwise import REASON_OF_STATUS, estimate_block, variable_status
-from copulanet.estimator.ranks import rank_columns
+from copulanet.estimator.ranks import Ranked, rank_columns
 from copulanet.estimator.sides import Columns
 from copulanet.estimator.workers import spans
 from copulanet.store.sources import Source
@@ -19,6 +19,8 @@ from copulanet.store.summaries import kinds_of
 from copulanet.store.tiles import MATRICES, Tile, as_stored, strong_pairs
 
 BLOCK_SIDE = 1024
+# Data of up to this many values are ranked once, and not for each tile.
+MOST_VALUES_RANKED = 2**22
 Block = dict[str, np.ndarray]
 
 
@@ -53,6 +55,10 @@ class Pairs:
     @cached_property
     def _discrete(self) -> np.ndarray:
         return self.dataset.discrete
+
+    @cached_property
+    def _ranked(self) -> Ranked:
+        return rank_columns(self.dataset.values.to_numpy().T)
 
     def blocks(self, *names: str) -> Iterator[dict[str, np.ndarray]]:
         """Walk all pairs in bounded memory.
@@ -145,7 +151,10 @@ def summary_of(fit: Pairs, kind: Callable[[np.ndarray], Summary]) -> Summary:
 def columns_of(fit: Pairs, variables: slice | np.ndarray) -> Columns:
     """Some variables as the estimator saw them."""
     dataset, regression = fit.dataset, fit._source.regression
-    ranked = rank_columns(dataset.values.to_numpy()[:, variables].T)
+    if dataset.values.size <= MOST_VALUES_RANKED:
+        ranked = fit._ranked[variables]
+    else:
+        ranked = rank_columns(dataset.values.to_numpy()[:, variables].T)
     return Columns(
         ranked, fit._discrete[variables], fit.margins, regression and regression[variables]
     )
