@@ -1,7 +1,7 @@
 """How each job of a result in parts grows, when the jobs grow in number with the pairs."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,29 +12,47 @@ from benchmarks.commands import compile_kernels, through_workflow
 from benchmarks.report import Row, duration
 from copulanet.simulation import draw
 
-SIZES, SAMPLES = (6000, 12_000), 150
+# Both are stored in single precision, as a large result is.
+SIZES, SAMPLES = (5100, 10_200), 150
+LARGE, MOST_JOBS = 450_000, 64
+SHARING_PAIRS = ("tiles", "survey")
 
 
 def run(repeats: int) -> Iterator[Row]:
-    longest = []
+    runs = []
     with tempfile.TemporaryDirectory() as name:
         compile_kernels(Path(name))
         for genes in SIZES:
             path = Path(name, f"{genes}.tsv")
             modular_counts(genes).to_csv(path, sep="\t")
             layer, tiles = {"file": str(path), "normalise": "none"}, {"linked_above": 1}
-            jobs = through_workflow(layer, Path(name, str(genes)), tiles=tiles)[1].groupby("step")
-            longest.append(
-                jobs.agg(seconds=("seconds", "max"), jobs=("mb", "size"), mb=("mb", "max"))
-            )
-    for step in longest[0].index:
-        small, large = (own.loc[step] for own in longest)
+            runs.append(through_workflow(layer, Path(name, str(genes)), tiles=tiles)[1])
+    yield from rows(runs)
+
+
+def rows(runs: Sequence[pd.DataFrame]) -> Iterator[Row]:
+    """`runs` has each job's step, seconds and MB, for each of the sizes."""
+    for step in sorted(set(runs[0]["step"]) & set(runs[1]["step"])):
+        jobs = [own[own["step"] == step] for own in runs]
         measured = "; ".join(
-            f"{own['jobs']:.0f} × {duration(own['seconds'])}, {own['mb']:,.0f} MB"
-            for own in (small, large)
+            f"longest of {len(own)}: {duration(own['seconds'].max())}, {own['mb'].max():,} MB"
+            for own in jobs
         )
         name = f"{step}, {SIZES[0]:,} and {SIZES[1]:,} synthetic genes"
-        yield Row(name, measured, f"{large['seconds'] / max(small['seconds'], 0.1):.1f}×")
+        yield Row(name, measured, f"{duration(_projected(step, runs))} at {LARGE:,}, extrapolated")
+
+
+def _projected(step: str, runs: Sequence[pd.DataFrame]) -> float:
+    """The longest job, on the line through both runs' seconds against the step's work."""
+    work = np.array([*SIZES, LARGE], float)
+    if step in SHARING_PAIRS:
+        work **= 2
+    elif step == "gather":
+        # It merges every job's neighbours of every variable.
+        work *= [*((own["step"] == "tiles").sum() for own in runs), MOST_JOBS]
+    small, large = (own.loc[own["step"] == step, "seconds"].sum() for own in runs)
+    total = large + max(large - small, 0) * (work[2] - work[1]) / (work[1] - work[0])
+    return total / MOST_JOBS if step in SHARING_PAIRS else total
 
 
 def modular_counts(genes: int) -> pd.DataFrame:

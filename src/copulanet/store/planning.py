@@ -27,7 +27,7 @@ SECONDS_A_JOB = 60
 
 def seconds_a_pair(samples: int, incomplete: np.ndarray) -> np.ndarray:
     """The time for all three coefficients, when this share of pairs has missing values."""
-    return 1e-6 * (0.2 + samples * (0.003 + 0.04 * incomplete))
+    return 1e-6 * (0.4 + samples * (0.003 + 0.04 * incomplete))
 
 
 def pack(costs: list[float], jobs: int) -> list[list[int]]:

@@ -1,6 +1,6 @@
 """The memory and run time to ask a scheduler for.
 
-The figures are fitted to `scripts/benchmark scaling cluster`, with room for a slower CPU.
+The figures leave room for a slower CPU. `scripts/benchmark scaling cluster` checks them.
 """
 
 import math
@@ -13,11 +13,15 @@ SLOWER_CPU = 3
 START_MINUTES = 5
 BASE_MB = 900
 # For a result in one file: the time a pair of the steps that walk it. For edges it assumes that one
-# pair in ten is an edge. In parts, only the edges are copied.
-SECONDS_A_PAIR = {"gather": 1e-7, "edges": 2e-7}
+# pair in ten is an edge. Parts that are joined have only their edges copied.
+SECONDS_A_PAIR = {"gather": 1e-7, "edges": 3e-7}
 COPY_SECONDS_A_PAIR = 5e-8
 INTERVAL_SECONDS_A_SAMPLE = 1e-8
 SECONDS_A_VARIABLE = 3e-3
+# Each job's summary of a variable is merged.
+MERGE_SECONDS_A_VARIABLE = 2e-5
+# The pairs inside modules are estimated again, for the hubs.
+SHARE_IN_MODULES = 0.05
 # Its neighbours, twice over while they are merged or ranked.
 BYTES_A_VARIABLE = 20_000
 BYTES_A_TILE_CELL = 300
@@ -48,6 +52,10 @@ def runtime_minutes(step: str, plan: Plan, threads: int, attempt: int) -> int:
         seconds += pairs * walking / len(plan.jobs)
     elif step == "edges":
         seconds += pairs * (COPY_SECONDS_A_PAIR if plan.linked else walking)
+    elif step == "modules":
+        seconds += SHARE_IN_MODULES * plan.seconds_a_job * len(plan.jobs) / threads
     elif step == "gather" and not plan.linked:
         seconds += pairs * SECONDS_A_PAIR[step]
+    if step in ("gather", "edges_in_parts"):
+        seconds += MERGE_SECONDS_A_VARIABLE * plan.variables * len(plan.jobs)
     return math.ceil(START_MINUTES + SLOWER_CPU * seconds / 60) * 2 ** (attempt - 1)
