@@ -60,6 +60,22 @@ rule edges:
         "../scripts/step.py"
 
 
+use rule edges as edges_in_parts with:
+    input:
+        unpack(kept_surveys),
+        unpack(needs("edges")),
+    output:
+        [directory(own) if own.endswith(".parquet") else own for own in writes("edges")],
+    threads: 1
+    resources:
+        mem_mb=from_plan(memory_mb, "edges_in_parts"),
+        runtime=from_plan(runtime_minutes, "edges_in_parts"),
+
+
+# Snakemake must know whether an output is a folder before it knows the plan: hence two rules.
+ruleorder: edges_in_parts > edges
+
+
 rule modules:
     input:
         unpack(needs("modules")),

@@ -16,7 +16,7 @@ from copulanet.figures.support import draw_support
 from copulanet.files import read_table, write_json, write_table, write_text
 from copulanet.network.direct import direct_links
 from copulanet.network.drivers import check_layers
-from copulanet.network.edge_files import join_edges, write_all_edges, write_best_edges
+from copulanet.network.edge_files import join_edges, keep_edges, write_all_edges, write_best_edges
 from copulanet.network.edges import EdgeRule, count_discoveries
 from copulanet.network.fit import Fit
 from copulanet.network.graphml import write_graphml
@@ -51,11 +51,13 @@ def write_evidence(
     settings: Settings,
     surveys: Sequence[str] = (),
     tables: Sequence[str] = (),
+    parts: Sequence[str] = (),
 ) -> None:
-    """For a large result, many jobs have each written one of the `surveys` and of the `tables`."""
+    """For a large result, many jobs have each written one of the `surveys`, and their edges: as
+    `parts` to keep, or as `tables` to join."""
     if surveys:
         survey = Survey.load(*surveys, max_rows=settings["max_rows"])
-        join_edges(tables, folder / "edges.parquet")
+        (keep_edges if parts else join_edges)(parts or tables, folder / "edges.parquet")
     else:
         survey = write_all_edges(fit, settings, folder / "edges.parquet")
     survey.save(folder / SURVEY, COEFFICIENTS)

@@ -2,15 +2,18 @@
 
 import json
 import logging
+import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from copulanet.files import PathLike, atomic, write_json, write_table
+from copulanet.files import PathLike, atomic, link, write_json, write_table
 from copulanet.network.edges import describe_pairs, edge_columns
 from copulanet.network.survey import Survey, walk
 from copulanet.store.pairs import Block, Pairs
@@ -19,25 +22,38 @@ logger = logging.getLogger(__name__)
 _ENDS = ["source", "target"]
 
 
+def _named(positions: np.ndarray, ids: pa.Array) -> pa.Array:
+    """With a dictionary of the tile's own ids, which Parquet stores as it is."""
+    first, last = (positions.min(), positions.max()) if len(positions) else (0, 0)
+    codes = (positions - first).astype(np.int32)
+    return pa.DictionaryArray.from_arrays(codes, ids[first : last + 1], safe=False)
+
+
 def _as_table(fit: Pairs, ids: pa.Array, block: Block) -> pa.Table:
-    ends = (pa.DictionaryArray.from_arrays(block[end].astype("i4"), ids) for end in "ij")
-    columns = {name: pa.array(own) for name, own in edge_columns(fit, block).items()}
-    return pa.table(
-        {name: end.cast(pa.string()) for name, end in zip(_ENDS, ends, strict=True)} | columns
-    )
+    ends = {name: _named(block[end], ids) for name, end in zip(_ENDS, "ij", strict=True)}
+    return pa.table(ends | {name: pa.array(own) for name, own in edge_columns(fit, block).items()})
 
 
 def _write_tables(tables: Iterable[pa.Table], metadata: Mapping[Any, Any], path: PathLike) -> None:
     tables = iter(tables)
-    first = next(tables).replace_schema_metadata(metadata)
+    first = next(tables)
     # Measured numbers hardly compress, and trying takes most of the time.
     plain = {field.name: "none" if field.type == "double" else "snappy" for field in first.schema}
-    repeating = [name for name, codec in plain.items() if name in _ENDS]
-    options = {"use_dictionary": repeating, "compression": plain, "write_statistics": False}
-    with atomic(path) as scratch, pq.ParquetWriter(scratch, first.schema, **options) as writer:
-        writer.write_table(first)
-        for table in tables:
-            writer.write_table(table)
+    options = {"use_dictionary": _ENDS, "compression": plain, "write_statistics": False}
+    # Without Arrow's own schema, the ids are read back as text and not as categories.
+    options |= {"store_schema": False, "write_batch_size": 2**15}
+    with atomic(path) as scratch:
+        with pq.ParquetWriter(scratch, first.schema, **options) as writer:
+            writer.add_key_value_metadata(metadata)
+            for table in chain([first], tables):
+                writer.write_table(table)
+        _remove(Path(path))
+
+
+def _remove(path: Path) -> None:
+    """Make way, where an earlier run left a folder of parts."""
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
 
 
 def write_all_edges(
@@ -55,6 +71,19 @@ def join_edges(parts: Sequence[PathLike], path: PathLike) -> None:
     files = [pq.ParquetFile(part) for part in parts]
     tables = (file.read_row_group(k) for file in files for k in range(file.num_row_groups))
     _write_tables(tables, files[0].schema_arrow.metadata, path)
+
+
+def keep_edges(parts: Sequence[PathLike], folder: Path) -> None:
+    """A folder of the parts, which Parquet readers open as one table. No edge is read."""
+    with atomic(folder) as scratch:
+        try:
+            for job, part in enumerate(parts):
+                link(part, scratch / f"part-{job:05}.parquet")
+        except BaseException:
+            _remove(scratch)
+            raise
+        _remove(folder)
+        folder.unlink(missing_ok=True)
 
 
 def write_best_edges(fit: Pairs, survey: Survey, settings: Mapping[str, Any], folder: Path) -> None:

@@ -1,4 +1,6 @@
 # A dataset's plan, and the jobs and resources that follow from it.
+from contextlib import suppress
+
 from snakemake.exceptions import IncompleteCheckpointException
 
 from copulanet.store.plan import Plan, floor_of
@@ -45,6 +47,15 @@ def surveys(wildcards):
         "surveys": [f"{stem}.npz" for stem in stems],
         "tables": [f"{stem}.parquet" for stem in stems],
     }
+
+
+def kept_surveys(wildcards):
+    """Raises unless the result is known to be in parts, so that `edges` is chosen."""
+    with suppress(IncompleteCheckpointException):
+        if plan_of(wildcards.dataset).linked:
+            files = surveys(wildcards)
+            return {"surveys": files["surveys"], "parts": files["tables"]}
+    raise WorkflowError(f"{wildcards.dataset} has no result in parts.")
 
 
 def setting(name):
