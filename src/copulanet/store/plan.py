@@ -10,6 +10,8 @@ from copulanet.files import PathLike, read_json, write_json
 
 # Above this many variables, coefficients are stored in single precision (to 6e-8).
 MOST_VARIABLES_IN_DOUBLE = 5000
+# A variable's neighbours in one layer, which each part holds as well.
+NEIGHBOUR_BYTES = 2000
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,18 @@ class Plan:
 
     @property
     def result_bytes(self) -> int:
-        """Four coefficients for each pair, and rho a second time; or a strong pair's place."""
+        """Four coefficients for each pair, and rho a second time; or a strong pair's place.
+
+        The summaries count too, and edges.parquet does not.
+        """
         size = 4 if self.compact else 8
         each = (
             5 * size + 3 * self.linked if self.floor is None else (4 * size + 7) * self.kept_share
         )
-        return int(self.variables**2 // 2 * each)
+        # p-values that are not rounded are tallied nearly one by one.
+        each += 0 if self.compact else 16
+        summaries = 1 + len(self.jobs) * self.linked
+        return int(self.variables**2 // 2 * each) + summaries * NEIGHBOUR_BYTES * self.variables
 
     def tiles(self, job: int) -> list[tuple[int, int]]:
         grid = -(-self.variables // self.side)
@@ -65,8 +73,8 @@ def check_disk(folder: PathLike, plan: Plan, copies: int) -> None:
         if plan.floor is not None:
             remedy = "Raise the least of `min_abs_rho`, `thresholds` and `hub_threshold`."
         raise InputError(
-            f"{folder}: the estimate needs {needed / 1e9:,.1f} GB, and the disk has "
-            f"{free / 1e9:,.1f} GB free. {remedy} Or use another disk, or fewer variables (`top`)."
+            f"{folder}: the estimate needs {needed / 1e9:,.2f} GB, and the disk has "
+            f"{free / 1e9:,.2f} GB free. {remedy} Or use another disk, or fewer variables (`top`)."
         )
 
 
