@@ -96,6 +96,8 @@ def test_many_jobs_and_less_disk_give_the_same_tables(frame, tmp_path, run_workf
     square = set(STEPS["square_tables"].writes) if store == "edges" else set()
     assert files_in(folders[0]) - files_in(folders[1]) == square | {"edges.parquet"}
     assert len(list(folders[1].glob("edges.parquet/*.parquet"))) == 2
+    again = ["results/study/report.html", "--dry-run", "--config", *config, f"store={store}"]
+    assert "survey" not in run_workflow(tmp_path, *again).stdout
     for name in files_in(folders[0]) - square:
         if name.endswith(".tsv"):
             pd.testing.assert_frame_equal(*(read_table(own / name) for own in folders), atol=1e-9)

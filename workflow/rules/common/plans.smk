@@ -51,11 +51,13 @@ def surveys(wildcards):
 
 def kept_surveys(wildcards):
     """Raises unless the result is known to be in parts, so that `edges` is chosen."""
-    with suppress(IncompleteCheckpointException):
-        if plan_of(wildcards.dataset).linked:
+    # From the disk: the rule is chosen before Snakemake knows whether the checkpoint is done.
+    path = Path("results", wildcards.dataset, "plan.json")
+    with suppress(OSError, ValueError, TypeError):
+        if Plan.load(path).linked:
             files = surveys(wildcards)
             return {"surveys": files["surveys"], "parts": files["tables"]}
-    raise WorkflowError(f"{wildcards.dataset} has no result in parts.")
+    raise WorkflowError(f"{path} no longer plans a result in parts. Run the same command again.")
 
 
 def setting(name):
