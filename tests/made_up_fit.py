@@ -34,7 +34,12 @@ class MadeUpFit:
         self.dataset = Dataset(pd.DataFrame(columns=names), self.variables, synthetic)
         self.threads, self._summaries = 1, {}
         self._source = SimpleNamespace(
-            ids=names, floor=None, side=block, read=self._read, read_summary=lambda name: None
+            compact=False,
+            ids=names,
+            floor=None,
+            side=block,
+            read=self._read,
+            read_summary=lambda name: None,
         )
 
     def _read(self, names, rows, columns):
