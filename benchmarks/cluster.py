@@ -39,7 +39,8 @@ def rows(runs: Sequence[pd.DataFrame]) -> Iterator[Row]:
             for own in jobs
         )
         name = f"{step}, {SIZES[0]:,} and {SIZES[1]:,} synthetic genes"
-        yield Row(name, measured, f"{duration(_projected(step, runs))} at {LARGE:,}, extrapolated")
+        minutes = _projected(step, runs) / 60
+        yield Row(name, measured, f"{minutes:,.1f} min at {LARGE:,}, extrapolated")
 
 
 def _projected(step: str, runs: Sequence[pd.DataFrame]) -> float:
