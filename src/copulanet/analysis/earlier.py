@@ -26,6 +26,10 @@ def keep(folder: Path) -> None:
         file, kept = folder / name, folder / KEPT / name
         if file.is_file():
             link(file, kept)
+        elif file.is_dir():
+            for part in file.iterdir():
+                link(part, kept / part.name)
+            shutil.copystat(file, kept)
 
 
 def is_new(folder: Path, name: str) -> bool:

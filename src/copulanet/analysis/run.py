@@ -147,7 +147,7 @@ def _estimate(
     source = folder / "dataset.h5"
     save_dataset(dataset, source, threads)
     plan = make_plan(source, settings["margins"], max_jobs=1, floor=floor_of(settings))
-    check_disk(folder, plan, copies=1)
+    check_disk(folder.parent, plan, copies=1)
     gather(source, plan, partial(_with_progress, source, plan, threads), folder / ESTIMATE)
     source.unlink()
     return load(folder, threads)

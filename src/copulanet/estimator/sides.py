@@ -107,6 +107,11 @@ def prepare_side(columns: Columns, workers: Workers) -> Side:
     return Side(side, _traits(side), columns.regression)
 
 
+def side_of(columns: Columns, threads: int | None) -> Side:
+    with Workers(threads, columns.ranked.samples) as workers:
+        return prepare_side(columns, workers)
+
+
 def _traits(side: Variables) -> np.ndarray:
     summary, n = side.margins[:, margins.SUMMARY], side.codes.shape[1]
     observed, varies = summary[:, margins.SAMPLES], (side.levels > 1) & ~side.determined

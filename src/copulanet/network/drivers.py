@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special, stats
+from scipy import linalg, special
 
 from copulanet.dataset import Dataset
 
@@ -212,7 +212,7 @@ def _shares(
         if 0 < (used := directions.shape[1]) < free:
             fitted, shape = np.sum((directions.T @ scores) ** 2) / total, used * independent / 2
             chance = np.clip(np.sum(spread @ directions**2), used / free, 1 - 1 / free)
-            p = stats.beta.sf(fitted, shape, shape * (1 - chance) / chance)
+            p = scipy.stats.beta.sf(fitted, shape, shape * (1 - chance) / chance)
             shares[str(name)] = max((fitted - chance) / (1 - chance), 0.0), min(p * tests, 1.0)
     return shares
 
@@ -271,5 +271,5 @@ def _find_outliers(
     distance /= np.nanmedian(distance)
     # The cube root of a sum of squares is nearly normal.
     roots = np.cbrt(distance)
-    spread = stats.median_abs_deviation(roots, scale="normal", nan_policy="omit")
+    spread = scipy.stats.median_abs_deviation(roots, scale="normal", nan_policy="omit")
     return distance, (distance > OUTLIER_RATIO) & (roots > 1 + OUTLIER_DEVIATIONS * spread)

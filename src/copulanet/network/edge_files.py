@@ -13,8 +13,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from copulanet.estimator.sides import Side
 from copulanet.files import PathLike, atomic, link, write_json, write_table
-from copulanet.network.edges import describe_pairs, edge_columns
+from copulanet.network.edges import describe_pairs, edge_columns, whole_side
 from copulanet.network.survey import Survey, walk
 from copulanet.store.pairs import Block, Pairs
 
@@ -29,9 +30,11 @@ def _named(positions: np.ndarray, ids: pa.Array) -> pa.Array:
     return pa.DictionaryArray.from_arrays(codes, ids[first : last + 1], safe=False)
 
 
-def _as_table(fit: Pairs, ids: pa.Array, block: Block) -> pa.Table:
+def _as_table(fit: Pairs, ids: pa.Array, whole: Side | None, block: Block) -> pa.Table:
     ends = {name: _named(block[end], ids) for name, end in zip(_ENDS, "ij", strict=True)}
-    return pa.table(ends | {name: pa.array(own) for name, own in edge_columns(fit, block).items()})
+    return pa.table(
+        ends | {name: pa.array(own) for name, own in edge_columns(fit, block, whole).items()}
+    )
 
 
 def _write_tables(tables: Iterable[pa.Table], metadata: Mapping[Any, Any], path: PathLike) -> None:
@@ -61,7 +64,7 @@ def write_all_edges(
 ) -> Survey:
     """Write the edges in a share of the tiles, in bounded memory; return what else is there."""
     survey, ids = Survey(settings["max_rows"]), fit.dataset.variables.index
-    describe = partial(_as_table, fit, pa.array([str(own) for own in ids]))
+    describe = partial(_as_table, fit, pa.array([str(own) for own in ids]), whole_side(fit))
     metadata = {"adjusted_for": json.dumps(fit.dataset.adjusted_for)}
     _write_tables(walk(fit, settings, survey, describe, share), metadata, path)
     return survey

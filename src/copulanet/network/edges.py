@@ -12,7 +12,7 @@ from copulanet.estimator.discoveries import Discoveries, from_log10
 from copulanet.estimator.intervals import intervals
 from copulanet.estimator.kernels.pairs import BOUNDARY
 from copulanet.estimator.pairwise import REASON_OF_STATUS
-from copulanet.estimator.ranks import Ranked
+from copulanet.estimator.sides import Side, side_of
 from copulanet.store.pairs import (
     Block,
     Pairs,
@@ -25,7 +25,7 @@ from copulanet.store.pairs import (
 from copulanet.store.tally import PValues
 
 # The most values of the data that are ranked and placed at once.
-MOST_VALUES = 2**21
+MOST_VALUES = 3_000_000
 DETAILS = ("n", "status", "spearman", "kendall")
 
 
@@ -96,8 +96,12 @@ def describe_pairs(fit: Pairs, block: Block) -> pd.DataFrame:
     return pd.DataFrame({**ends, **edge_columns(fit, block), "reason": reason})
 
 
-def edge_columns(fit: Pairs, block: Block) -> dict[str, Any]:
-    found = from_the_data(fit, block)
+def edge_columns(fit: Pairs, block: Block, whole: Side | None = None) -> dict[str, Any]:
+    found = (
+        _measured(whole, block["i"], block["j"], block["rho"], 1)
+        if whole
+        else from_the_data(fit, block)
+    )
     return {
         "rho": block["rho"],
         "n": block["n"],
@@ -121,18 +125,29 @@ def from_the_data(fit: Pairs, block: Block) -> Block:
         halves = [from_the_data(fit, subset(block, own)) for own in (lower, ~lower)]
         back = np.argsort(np.argsort(~lower, kind="stable"))
         return {name: np.concatenate([own[name] for own in halves])[back] for name in halves[0]}
-    position, columns = np.cumsum(present) - 1, columns_of(fit, present)
-    first, second = position[block["i"]], position[block["j"]]
-    low, high = intervals(columns, first, second, block["rho"], fit.threads).T
-    return {"ci_low": low, "ci_high": high, **_carriers(columns.ranked, first, second)}
+    position, side = np.cumsum(present) - 1, side_of(columns_of(fit, present), fit.threads)
+    return _measured(side, position[block["i"]], position[block["j"]], block["rho"], fit.threads)
 
 
-def _carriers(ranked: Ranked, first: np.ndarray, second: np.ndarray) -> Block:
+def whole_side(fit: Pairs) -> Side | None:
+    """All variables placed once, for a walk over many tiles, if they fit in memory."""
+    if fit.dataset.values.size > MOST_VALUES:
+        return None
+    return side_of(columns_of(fit, slice(None)), fit.threads)
+
+
+def _measured(
+    side: Side, first: np.ndarray, second: np.ndarray, rho: np.ndarray, threads: int | None
+) -> Block:
+    low, high = intervals(side, first, second, rho, threads).T
+    return {"ci_low": low, "ci_high": high, **_carriers(side, first, second)}
+
+
+def _carriers(side: Side, first: np.ndarray, second: np.ndarray) -> Block:
     """For binary variables, the pair's samples that have the higher value; otherwise -1."""
-    binary = ranked.levels == 2
-    carries, observed = (
-        np.packbits(mask, axis=1) for mask in (ranked.codes == 1, ranked.codes >= 0)
-    )
+    binary = side.variables.levels == 2
+    codes = side.variables.codes[:, : side.samples if binary.any() else 0]
+    carries, observed = (np.packbits(mask, axis=1) for mask in (codes == 1, codes >= 0))
     columns = {}
     for name, left, right, defined in (
         ("source_carriers", carries, observed, binary[first]),

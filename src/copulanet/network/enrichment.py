@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse, stats
+import scipy
+from scipy import sparse
 
 from copulanet.analysis.settings import DEFAULT
 from copulanet.errors import DataWarning, InputError
@@ -165,14 +166,14 @@ def _test(
     table = pd.DataFrame(np.concatenate(parts), columns=["module", "set", *numbers])
     distinct = table.loc[table["overlap"] > 0, numbers].drop_duplicates()
     overlap, size, sizes, total = distinct.to_numpy().T
-    distinct["p_value"] = stats.hypergeom.sf(overlap - 1, total, sizes, size).clip(0, 1)
+    distinct["p_value"] = scipy.stats.hypergeom.sf(overlap - 1, total, sizes, size).clip(0, 1)
     distinct["fold"] = overlap * total / (size * sizes)
     table = table.merge(distinct, "left").fillna({"p_value": 1.0})
-    table["q_value"] = stats.false_discovery_control(table["p_value"])
+    table["q_value"] = scipy.stats.false_discovery_control(table["p_value"])
     # One module's hundreds of true sets loosen q for all, so a name has a correction of its own.
     by_module = table.groupby("module")["p_value"]
     best = (by_module.min() * by_module.size()).clip(upper=1)
-    named = best.index[stats.false_discovery_control(best) <= max_q]
+    named = best.index[scipy.stats.false_discovery_control(best) <= max_q]
     table = table[(table["q_value"] <= max_q) & (table["overlap"] >= FEWEST_SHARED)]
     table = table.sort_values(["module", "p_value", "fold"], ascending=[True, True, False])
     spelling = spelt["gene"].tolist()

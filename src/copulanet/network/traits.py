@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.discoveries import from_log10
 from copulanet.estimator.intervals import intervals
 from copulanet.estimator.pairwise import estimate_block
 from copulanet.estimator.ranks import rank_columns
-from copulanet.estimator.sides import Columns
+from copulanet.estimator.sides import Columns, side_of
 from copulanet.network.fit import Fit
 from copulanet.network.modules import Modules
 from copulanet.read.remarks import Remarks, some
@@ -150,7 +150,9 @@ def _estimate(
 
 def _corrected(p: pd.Series) -> pd.Series:
     tested = p.dropna()
-    return pd.Series(stats.false_discovery_control(tested), tested.index, float).reindex(p.index)
+    return pd.Series(scipy.stats.false_discovery_control(tested), tested.index, float).reindex(
+        p.index
+    )
 
 
 def _described(
@@ -158,6 +160,7 @@ def _described(
 ) -> pd.DataFrame:
     pairs = pairs.sort_values("p_value", kind="stable")
     first, other, rho = (np.array(pairs[name]) for name in ("score", "other", "rho"))
-    ends = intervals(columns, first, other + len(columns) - len(labels), rho, fit.threads)
+    side = side_of(columns, fit.threads)
+    ends = intervals(side, first, other + len(columns) - len(labels), rho, fit.threads)
     pairs = pairs.assign(ci_low=ends[:, 0], ci_high=ends[:, 1]).join(labels, on="other")
     return pairs[["module", *labels, *EVIDENCE]].reset_index(drop=True)
