@@ -171,6 +171,14 @@ properties:
           description: With all, each pair uses the samples that it shares.
           enum: [common, all]
           default: common
+        only_samples:
+          description: Use only these samples. * and ? are wildcards.
+          type: array
+          items: {type: string, minLength: 1}
+        drop_samples:
+          description: Samples to leave out.
+          type: array
+          items: {type: string, minLength: 1}
         repeated_samples:
           description: What to do with a repeated sample id.
           enum: [error, mean, first]
@@ -182,7 +190,8 @@ properties:
           additionalProperties: false
           required: [file]
           properties:
-            file: {description: 'Delimited text, xlsx, Parquet, h5ad or MAF.', type: string, minLength: 1}
+            file: {description: 'A table or container; or a folder or pattern of files, one a sample.',
+              type: string, minLength: 1}
             samples_in:
               description: Where the samples are. By default it is worked out, or asked.
               enum: [rows, columns]
@@ -202,6 +211,19 @@ properties:
                   type: [string, number]
                 minItems: 2
                 uniqueItems: true
+            keep_columns:
+              description: Read only these columns of the file, and its ids. * and ? are wildcards.
+              type: array
+              items: {type: string, minLength: 1}
+            drop_columns:
+              description: Columns of the file to leave out.
+              type: array
+              items: {type: string, minLength: 1}
+            missing:
+              description: Further codes for a missing value, such as Filtered, -9 or 0.
+              type: array
+              items:
+                type: [string, number]
             encoding: {description: 'Of a text file, such as cp1252.', type: string, minLength: 1}
             delimiter: {description: Between the cells of a text file., type: string, minLength: 1}
             decimal:
@@ -237,7 +259,8 @@ properties:
             additionalProperties: false
             required: [file]
             properties:
-              file: {description: 'Delimited text, xlsx, Parquet, h5ad or MAF.', type: string, minLength: 1}
+              file: {description: 'A table or container; or a folder or pattern of files, one a sample.',
+                type: string, minLength: 1}
               samples_in:
                 description: Where the samples are. By default it is worked out, or asked.
                 enum: [rows, columns]
@@ -264,9 +287,42 @@ properties:
                 description: Variables to leave out.
                 type: array
                 items: {type: string}
+              keep_columns:
+                description: Read only these columns of the file, and its ids. * and ? are wildcards.
+                type: array
+                items: {type: string, minLength: 1}
+              drop_columns:
+                description: Columns of the file to leave out.
+                type: array
+                items: {type: string, minLength: 1}
+              missing:
+                description: Further codes for a missing value, such as Filtered, -9 or 0.
+                type: array
+                items:
+                  type: [string, number]
+              blanks:
+                description: What an empty cell means; missing by default.
+                enum: [missing, zero]
+              long:
+                description: The columns of a long table.
+                type: array
+                items: {type: string, minLength: 1}
+                minItems: 3
+                maxItems: 3
+              mutations:
+                description: The columns of a list of mutations.
+                type: array
+                items: {type: string, minLength: 1}
+                minItems: 2
+                maxItems: 3
+              matrix: {description: 'Of an h5ad or h5mu file: one of its layers, or raw.', type: string,
+                minLength: 1}
+              modality: {description: Of a container with several; by default each is a layer., type: string,
+                minLength: 1}
               normalise:
-                description: Correct library sizes. As a flag, LAYER alone means deseq2.
-                enum: [deseq2, poscounts, none]
+                description: Correct library sizes; clr is for shares of a whole. As a flag, LAYER alone
+                  means deseq2.
+                enum: [deseq2, poscounts, none, clr]
               rounding:
                 description: Of normalised counts.
                 enum: [up, nearest, none]
@@ -278,6 +334,8 @@ properties:
               sequenced: {description: 'The ids, one a line, of the samples that a MAF covers.', type: string,
                 minLength: 1}
               all_variants: {description: Count a MAF's silent variants too., type: boolean, default: false}
+              failed_variants: {description: Count the variants that a MAF's FILTER failed too., type: boolean,
+                default: false}
               encoding: {description: 'Of a text file, such as cp1252.', type: string, minLength: 1}
               delimiter: {description: Between the cells of a text file., type: string, minLength: 1}
               decimal:

@@ -56,13 +56,15 @@ COUNT = whole(1)
 TYPE = one_of("continuous", "discrete")
 MARGINS = one_of("calibrated", "heterocop")
 NORMALISE = one_of("deseq2", "poscounts", "none")
+PATTERNS = list_of(TEXT)
 ROUNDING = one_of("up", "nearest", "none")
 COMMON_OR_ALL = one_of("common", "all")
 
 # fmt: off
 # Keys of one layer: how its file is read and prepared.
 LAYER = (
-    Setting("file", TEXT, None, "Delimited text, xlsx, Parquet, h5ad or MAF.", None),
+    Setting("file", TEXT, None,
+            "A table or container; or a folder or pattern of files, one a sample.", None),
     Setting("samples_in", one_of("rows", "columns"), None,
             "Where the samples are. By default it is worked out, or asked."),
     Setting("type", TYPE, None,
@@ -74,14 +76,30 @@ LAYER = (
             "LAYER:VARIABLE=A,B,C"),
     Setting("exclude", list_of({"type": "string"}), None, "Variables to leave out.",
             "LAYER:VARIABLE"),
-    Setting("normalise", NORMALISE, None,
-            "Correct library sizes. As a flag, LAYER alone means deseq2."),
+    Setting("keep_columns", PATTERNS, None,
+            "Read only these columns of the file, and its ids. * and ? are wildcards.", "PATTERN"),
+    Setting("drop_columns", PATTERNS, None, "Columns of the file to leave out.", "PATTERN"),
+    Setting("missing", list_of({"type": ["string", "number"]}), None,
+            "Further codes for a missing value, such as Filtered, -9 or 0.", "CODE"),
+    Setting("blanks", one_of("missing", "zero"), None,
+            "What an empty cell means; missing by default."),
+    Setting("long", list_of(TEXT, minItems=3, maxItems=3), None,
+            "The columns of a long table.", "SAMPLE,VARIABLE,VALUE"),
+    Setting("mutations", list_of(TEXT, minItems=2, maxItems=3), None,
+            "The columns of a list of mutations.", "SAMPLE,GENE[,EFFECT]"),
+    Setting("matrix", TEXT, None, "Of an h5ad or h5mu file: one of its layers, or raw.", "NAME"),
+    Setting("modality", TEXT, None, "Of a container with several; by default each is a layer.",
+            "NAME"),
+    Setting("normalise", one_of(*NORMALISE["enum"], "clr"), None,
+            "Correct library sizes; clr is for shares of a whole. As a flag, LAYER alone means "
+            "deseq2."),
     Setting("rounding", ROUNDING, "up", "Of normalised counts."),
     Setting("top", COUNT, None, "Keep this many variables, those with most variance.", "N"),
     Setting("min_carriers", COUNT, None, "Keep binary variables with this many carriers.", "N"),
     Setting("sequenced", TEXT, None, "The ids, one a line, of the samples that a MAF covers.",
             "FILE"),
     Setting("all_variants", SWITCH, False, "Count a MAF's silent variants too."),
+    Setting("failed_variants", SWITCH, False, "Count the variants that a MAF's FILTER failed too."),
     Setting("encoding", TEXT, None, "Of a text file, such as cp1252.", "NAME"),
     Setting("delimiter", TEXT, None, "Between the cells of a text file.", "CHARACTER"),
     Setting("decimal", one_of(".", ","), None, "The decimal mark."),
@@ -96,6 +114,9 @@ SAMPLES = (
             "The samples that matching by patient keeps."),
     Setting("keep_samples", COMMON_OR_ALL, "common",
             "With all, each pair uses the samples that it shares."),
+    Setting("only_samples", PATTERNS, None,
+            "Use only these samples. * and ? are wildcards.", "PATTERN"),
+    Setting("drop_samples", PATTERNS, None, "Samples to leave out.", "PATTERN"),
     Setting("repeated_samples", one_of("error", "mean", "first"), "error",
             "What to do with a repeated sample id."),
 )
@@ -103,7 +124,7 @@ SAMPLES = (
 # The keys of a layer that a sample sheet has too.
 SHEET = tuple(setting for setting in LAYER if setting.name in (
     "file", "samples_in", "types", "categories", "encoding", "delimiter", "decimal", "sheet",
-    "id_column"))
+    "id_column", "keep_columns", "drop_columns", "missing"))
 
 # Keys of one dataset: what is known about its samples, and what is adjusted for.
 ADJUSTMENT = (

@@ -105,6 +105,15 @@ def _variable(text: str, layers: dict[str, Any], flag: str) -> tuple[dict[str, A
     raise InputError(f"{flag}: {text!r} names no layer. The layers are {', '.join(layers)}.")
 
 
+def _set(layer: dict[str, Any], setting: Setting, text: str) -> None:
+    if "," in (setting.form or ""):
+        layer[setting.name] = text.split(",")
+    elif setting.schema.get("type") == "array":
+        layer.setdefault(setting.name, []).append(text)
+    else:
+        layer[setting.name] = text
+
+
 def _set_layer_flag(setting: Setting, text: str, layers: dict[str, Any]) -> None:
     key = setting.name
     if key == "normalise" and text in layers:
@@ -118,9 +127,9 @@ def _set_layer_flag(setting: Setting, text: str, layers: dict[str, Any]) -> None
     if not named:
         for own in layers.values():
             if key != "sequenced" or len(layers) == 1 or ".maf" in own["file"].lower():
-                own[key] = text
+                _set(own, setting, text)
     elif target in layers:
-        layers[target][key] = value
+        _set(layers[target], setting, value)
     elif key == "type":
         own, name = _variable(target, layers, "--type")
         own.setdefault("types", {})[name] = value

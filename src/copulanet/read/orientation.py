@@ -1,7 +1,7 @@
 """Work out whether a file's samples are its rows or its columns, or refuse to guess."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
@@ -125,8 +125,10 @@ def _from_other_files(
                 yield axis, f"its {axis} share their ids with {other.path}"
 
 
-def orient(sheets: Mapping[str, Sheet], declared: Mapping[str, Axis | None]) -> dict[str, Finding]:
-    """For each layer: where its samples are, and why we think so."""
+def orient(
+    sheets: Mapping[str, Sheet], declared: Mapping[str, Axis | None], listed: Collection[str] = ()
+) -> dict[str, Finding]:
+    """For each layer: where its samples are, and why we think so. A sample sheet has `listed`."""
     found: dict[str, Finding | None] = {}
     for layer, sheet in sheets.items():
         if (axis := declared[layer]) and not sheet.is_maf:

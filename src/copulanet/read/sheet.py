@@ -20,7 +20,16 @@ class ReadOptions:
     decimal: str | None = None
     sheet: str | None = None
     id_column: str | None = None
+    keep_columns: Sequence[str] = ()
+    drop_columns: Sequence[str] = ()
+    missing: Sequence[str | float] = ()
+    blanks: str | None = None
+    long: Sequence[str] = ()
+    mutations: Sequence[str] = ()
+    matrix: str | None = None
+    modality: str | None = None
     all_variants: bool = False
+    failed_variants: bool = False
 
     @classmethod
     def among(cls, settings: Mapping[str, Any]) -> "ReadOptions":

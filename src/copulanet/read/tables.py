@@ -18,14 +18,15 @@ from copulanet.files import PathLike
 from copulanet.limits import check_size
 from copulanet.read.covariates import adjust
 from copulanet.read.derived import derived_columns
-from copulanet.read.formats import read_sheet
+from copulanet.read.formats.containers import split_modalities
 from copulanet.read.naming import name_layers
 from copulanet.read.orientation import orient
 from copulanet.read.remarks import Remarks, some
+from copulanet.read.sample_files import join_sample_files, read_layer
 from copulanet.read.sample_sheet import sample_sheet
 from copulanet.read.samples import by_patient, choose_samples, join_repeats, warn_of_mixed_tissues
 from copulanet.read.selection import prepare_layer
-from copulanet.read.sheet import ReadOptions, Sheet, option
+from copulanet.read.sheet import Sheet, option
 from copulanet.read.types import looks_discrete, type_names
 from copulanet.read.variables import check_named, to_table
 
@@ -81,19 +82,30 @@ def read_dataset(
 ) -> Dataset:
     """`settings` is a checked entry of the config's `datasets`. From Python, the sample sheet
     (`described`) and covariates may be tables."""
-    layers, remarks = layer_settings(settings), Remarks()
+    layers, remarks = split_modalities(join_sample_files(layer_settings(settings))), Remarks()
     if settings.get("tcga_tissue") == "normal" and settings.get("match") != "tcga":
         raise InputError(f"{option('tcga_tissue')} needs {option('match')} set to tcga.")
     paths = {layer: own["file"] for layer, own in layers.items()}
     sheets = {layer: _read(own, remarks) for layer, own in layers.items()}
-    found = orient(sheets, {layer: own.get("samples_in") for layer, own in layers.items()})
+    listed: set[str] = set()
+    found = orient(sheets, {layer: own.get("samples_in") for layer, own in layers.items()}, listed)
+    ids = {
+        layer: own.rows if found[layer][0] == "rows" else own.columns
+        for layer, own in sheets.items()
+    }
     tables, codings = {}, {}
     for layer, own in layers.items():
         sheet, (axis, evidence) = sheets.pop(layer), found[layer]
         if not sheet.is_maf:
             remarks.notes.append(f"{sheet.path}: samples are in {axis} ({evidence}).")
         table, codings[layer] = to_table(
-            sheet, axis, layer, own.get("categories", {}), own.get("exclude", []), remarks
+            sheet,
+            axis,
+            layer,
+            own.get("categories", {}),
+            own.get("exclude", []),
+            remarks,
+            attested=listed.union(*(ids[other] for other in ids if other != layer)),
         )
         typed = [name for name in own.get("types", {}) if name not in own.get("exclude", [])]
         check_named(sheet.path, table.columns, typed)
@@ -135,7 +147,7 @@ def read_dataset(
 
 
 def _read(settings: Mapping[str, Any], remarks: Remarks) -> Sheet:
-    sheet = read_sheet(settings["file"], ReadOptions.among(settings))
+    sheet = read_layer(settings)
     remarks.notes += sheet.notes
     remarks.warnings += sheet.warnings
     return sheet

@@ -1,7 +1,7 @@
 """Turn an oriented sheet into numbers: code its words, and set aside what cannot be used."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -26,8 +26,12 @@ def to_table(
     categories: Mapping[str, Sequence[object]],
     exclude: Sequence[str],
     remarks: Remarks,
+    attested: Collection[str] = (),
 ) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Samples × variables, and the coding of each variable that was text."""
+    """Samples × variables, and the coding of each variable that was text.
+
+    `attested` are the sample ids of the other layers and of the sample sheet.
+    """
     by_row = samples_in == "rows"
     samples, labels = (sheet.rows, sheet.columns) if by_row else (sheet.columns, sheet.rows)
     names, repeated = distinct_names(labels)

@@ -11,7 +11,7 @@ from copulanet import limits
 from copulanet.errors import InputError
 from copulanet.read.formats.cells import is_value
 from copulanet.read.formats.decoding import read_lines
-from copulanet.read.formats.grid import read_records
+from copulanet.read.formats.layouts import read_records
 from copulanet.read.formats.reading import Reading, Record
 from copulanet.read.formats.source import unpacked
 from copulanet.read.sheet import Sheet, option

@@ -13,7 +13,7 @@ from typing import Any
 from copulanet import limits
 from copulanet.errors import InputError
 from copulanet.read.formats.cells import Stored
-from copulanet.read.formats.grid import read_records
+from copulanet.read.formats.layouts import read_records
 from copulanet.read.formats.reading import Reading, Record, some
 from copulanet.read.sheet import Sheet, option
 

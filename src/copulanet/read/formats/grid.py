@@ -11,7 +11,6 @@ from copulanet.read.formats.body import data_rows
 from copulanet.read.formats.header import Header, find_header
 from copulanet.read.formats.ids import Roles, assign_roles, check_ids, drop_annotations, find_column
 from copulanet.read.formats.labels import LONGEST_LABEL, clean, key
-from copulanet.read.formats.maf import is_maf_header, read_maf
 from copulanet.read.formats.numbers import NumberParser, dashes_to_missing
 from copulanet.read.formats.reading import Reading, Record, quoted
 from copulanet.read.sheet import Sheet, option
@@ -19,16 +18,12 @@ from copulanet.read.sheet import Sheet, option
 BATCH_CELLS = 100_000
 
 
-def read_records(
-    reading: Reading, records: Iterator[Record], progress: Callable[[], float] = lambda: 1.0
+def read_grid(
+    reading: Reading,
+    head: list[Record],
+    records: Iterator[Record],
+    progress: Callable[[], float] = lambda: 1.0,
 ) -> Sheet:
-    """`progress` gives the share of the file read so far, to refuse a huge one early."""
-    head = _first_records(records)
-    if not head:
-        raise InputError(f"{reading.path} is empty. Download or export it again.")
-    for position, record in enumerate(head):
-        if is_maf_header(record.cells):
-            return read_maf(reading, head[:position], record, chain(head[position + 1 :], records))
     header = find_header(reading, head)
     rows = data_rows(reading, header, islice(chain(head, records), header.start, None))
     first = list(islice(rows, max(len(head) - header.start, 1)))
@@ -47,17 +42,6 @@ def read_records(
             limits.check_size(reading.path, expected, len(grid.columns))
         grid.add(batch)
     return grid.finish()
-
-
-def _first_records(records: Iterator[Record]) -> list[Record]:
-    head, size, rows = [], 0, 0
-    for record in records:
-        head.append(record)
-        size += sum(map(len, record.cells)) + 50 * len(record.cells)
-        rows += not record.is_comment
-        if rows >= 100 or len(head) >= 10_000 or size > (2e7 if rows >= 4 else 3e8):
-            break
-    return head
 
 
 def _batches(rows: Iterable[Record], size: int) -> Iterator[list[Record]]:
