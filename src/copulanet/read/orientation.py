@@ -31,6 +31,7 @@ _VARIABLE_ID = re.compile(
     r"ENS[A-Z]*[GTP]\d{6}|[a-z]{3}-(?i:mir|let)-|(cg|rs|MU)\d{4,}$|[NX][MRP]_\d|ILMN_|\d+_(\w_)?at$"
     r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$"
 )
+_SYMBOL = re.compile(r"([A-Z][A-Za-z]{1,7})(?:\d{1,3}[A-Za-z]{0,2}\d?)?(?:\|\d+)?$")
 # Often studied or measured genes, and the start of an alphabetical list of them all.
 _GENE_LIST = """
 A1BG A1CF A2M AAAS AACS ACTB AKT1 ALB APC APOE ATM BAX BCL2 BRAF BRCA1 BRCA2 CCND1 CCNE1 CD274
@@ -47,6 +48,23 @@ def _labels(sheet: Sheet, axis: Axis) -> list[str]:
 
 def _mostly(pattern: re.Pattern[str], labels: list[str]) -> bool:
     return sum(bool(pattern.match(label)) for label in labels) > len(labels) / 2
+
+
+def rows_look_like_variables(rows: list[str], columns: list[str]) -> str:
+    """Why a frame with these labels seems to have its samples in columns; empty if it does not."""
+    findings = list(_from_ids(Sheet("", "", rows, columns, np.empty((0, 0)))))
+    if findings:
+        return findings[0][1] if all(axis == "columns" for axis, _ in findings) else ""
+    if len(rows) >= max(MANY_LABELS, 10 * len(columns)) and _look_like_symbols(rows):
+        return f"its {len(rows):,} rows are labelled like genes ({rows[0]!r})"
+    return ""
+
+
+def _look_like_symbols(labels: list[str]) -> bool:
+    """Samples are numbered after a few stems, where the names of genes have many."""
+    labels = labels[:LABELS_LOOKED_AT]
+    stems = {found[1] for found in map(_SYMBOL.fullmatch, labels) if found}
+    return _mostly(_SYMBOL, labels) and len(stems) > max(3, len(labels) / 10)
 
 
 def _from_labels(sheet: Sheet) -> list[Finding]:
