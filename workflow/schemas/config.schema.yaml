@@ -190,8 +190,7 @@ properties:
           additionalProperties: false
           required: [file]
           properties:
-            file: {description: 'A table or container; or a folder or pattern of files, one a sample.',
-              type: string, minLength: 1}
+            file: {description: A table., type: string, minLength: 1}
             samples_in:
               description: Where the samples are. By default it is worked out, or asked.
               enum: [rows, columns]
@@ -255,12 +254,19 @@ properties:
           type: object
           propertyNames: {type: string, pattern: '^[^:\x00-\x1f]+$', description: Use text without a colon}
           additionalProperties:
-            type: [string, object]
+            type: [string, array, object]
             additionalProperties: false
+            minLength: 1
+            items: {type: string, minLength: 1}
+            minItems: 1
             required: [file]
             properties:
-              file: {description: 'A table or container; or a folder or pattern of files, one a sample.',
-                type: string, minLength: 1}
+              file:
+                description: A table or container; or a folder, pattern or list of files, one a sample.
+                type: [string, array]
+                minLength: 1
+                items: {type: string, minLength: 1}
+                minItems: 1
               samples_in:
                 description: Where the samples are. By default it is worked out, or asked.
                 enum: [rows, columns]

@@ -172,6 +172,11 @@ def _plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def files_of(file: Any) -> list[str]:
+    """A layer's `file` may be a list of files, one a sample."""
+    return [str(own) for own in file] if isinstance(file, list) else [str(file)]
+
+
 def layer_settings(settings: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """A layer may be given as just its file."""
     layers = settings["layers"].items()

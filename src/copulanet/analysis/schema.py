@@ -7,6 +7,7 @@ from typing import Any
 from copulanet.analysis.settings import (
     ADJUSTMENT,
     ANALYSIS,
+    FILES,
     LAYER,
     MODEL,
     SAMPLES,
@@ -40,7 +41,7 @@ def _by_name(description: str, pattern: str, remedy: str, value: Schema) -> Sche
 
 
 def config_schema() -> Schema:
-    layer = _section(LAYER, type=["string", "object"], required=["file"])
+    layer = _section(LAYER, **FILES, required=["file"]) | {"type": ["string", "array", "object"]}
     dataset = _section((*SAMPLES, *ADJUSTMENT, *MODEL), required=["layers"])
     sheet = _section(SHEET, type=["string", "object"], required=["file"])
     dataset["properties"]["sample_sheet"] |= sheet

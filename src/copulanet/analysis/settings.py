@@ -51,6 +51,7 @@ def matching(pattern: str) -> Schema:
 
 SWITCH: Schema = {"type": "boolean"}
 TEXT: Schema = {"type": "string", "minLength": 1}
+FILES: Schema = {**TEXT, **list_of(TEXT, minItems=1), "type": ["string", "array"]}
 FRACTION: Schema = {"type": "number", "minimum": 0, "maximum": 1}
 COUNT = whole(1)
 TYPE = one_of("continuous", "discrete")
@@ -63,8 +64,8 @@ COMMON_OR_ALL = one_of("common", "all")
 # fmt: off
 # Keys of one layer: how its file is read and prepared.
 LAYER = (
-    Setting("file", TEXT, None,
-            "A table or container; or a folder or pattern of files, one a sample.", None),
+    Setting("file", FILES, None,
+            "A table or container; or a folder, pattern or list of files, one a sample.", None),
     Setting("samples_in", one_of("rows", "columns"), None,
             "Where the samples are. By default it is worked out, or asked."),
     Setting("type", TYPE, None,
@@ -122,9 +123,9 @@ SAMPLES = (
 )
 
 # The keys of a layer that a sample sheet has too.
-SHEET = tuple(setting for setting in LAYER if setting.name in (
-    "file", "samples_in", "types", "categories", "encoding", "delimiter", "decimal", "sheet",
-    "id_column", "keep_columns", "drop_columns", "missing"))
+SHEET = (Setting("file", TEXT, None, "A table.", None), *(own for own in LAYER if own.name in (
+    "samples_in", "types", "categories", "encoding", "delimiter", "decimal", "sheet",
+    "id_column", "keep_columns", "drop_columns", "missing")))
 
 # Keys of one dataset: what is known about its samples, and what is adjusted for.
 ADJUSTMENT = (

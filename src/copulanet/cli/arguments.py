@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from copulanet.analysis.config import checked_settings
+from copulanet.analysis.config import checked_settings, files_of
 from copulanet.analysis.settings import (
     ADJUSTMENT,
     ANALYSIS,
@@ -80,18 +80,29 @@ def _add_flag(group: Any, setting: Setting, by_layer: bool) -> None:
     )
 
 
-def layers_from(tables: Sequence[str]) -> dict[str, str]:
-    layers: dict[str, str] = {}
-    for table in tables:
-        name, named, path = table.partition("=")
-        if not (named and name) or Path(table).exists():
-            ((name, path),) = name_layers([table]).items()
+def layers_from(tables: Sequence[str]) -> dict[str, Any]:
+    """Each layer's file, or its list of files, in the order given."""
+    named, unnamed = [], {}
+    for place, table in enumerate(tables):
+        name, has_name, path = table.partition("=")
+        if has_name and name and not Path(table).exists():
+            # A shell does not expand the ~ in NAME=~/FILE everywhere.
+            named.append((place, name, str(Path(path).expanduser()) if path[:2] == "~/" else path))
+        else:
+            unnamed[place] = str(Path(table).expanduser()) if table[:2] == "~/" else table
+    places = {path: place for place, path in unnamed.items()}
+    found = [
+        (places.get(files_of(file)[0], 0), name, file)
+        for name, file in name_layers(list(unnamed.values())).items()
+    ]
+    layers: dict[str, Any] = {}
+    for _, name, file in sorted([*named, *found], key=lambda entry: entry[0]):
         if name in layers:
             raise InputError(
-                f"{layers[name]} and {path} would both be the layer {name!r}. Name each: NAME=FILE."
+                f"{files_of(layers[name])[0]} and {files_of(file)[0]} would both be the layer "
+                f"{name!r}. Name each: NAME=FILE."
             )
-        # A shell does not expand the ~ in NAME=~/FILE everywhere.
-        layers[name] = str(Path(path).expanduser()) if path.startswith("~/") else path
+        layers[name] = file
     return layers
 
 
@@ -126,7 +137,7 @@ def _set_layer_flag(setting: Setting, text: str, layers: dict[str, Any]) -> None
     target, named, value = text.rpartition("=") if key == "type" else text.partition("=")
     if not named:
         for own in layers.values():
-            if key != "sequenced" or len(layers) == 1 or ".maf" in own["file"].lower():
+            if key != "sequenced" or len(layers) == 1 or ".maf" in str(own["file"]).lower():
                 _set(own, setting, text)
     elif target in layers:
         _set(layers[target], setting, value)

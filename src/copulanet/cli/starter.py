@@ -33,7 +33,7 @@ LAYER = """\
         # min_carriers: 3 # for mutations"""
 
 
-def _quoted(text: str) -> str:
+def _quoted(text: str | list[str]) -> str:
     """JSON's quoting is valid YAML, and keeps a name such as `no` or `a: b` text."""
     return json.dumps(text, ensure_ascii=False)
 

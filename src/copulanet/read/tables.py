@@ -85,8 +85,8 @@ def read_dataset(
     layers, remarks = split_modalities(join_sample_files(layer_settings(settings))), Remarks()
     if settings.get("tcga_tissue") == "normal" and settings.get("match") != "tcga":
         raise InputError(f"{option('tcga_tissue')} needs {option('match')} set to tcga.")
-    paths = {layer: own["file"] for layer, own in layers.items()}
     sheets = {layer: _read(own, remarks) for layer, own in layers.items()}
+    paths = {layer: sheet.path for layer, sheet in sheets.items()}
     listed: set[str] = set()
     found = orient(sheets, {layer: own.get("samples_in") for layer, own in layers.items()}, listed)
     ids = {
@@ -124,6 +124,7 @@ def read_dataset(
         known = known.join(derived.drop(columns=known.columns, errors="ignore"))
         name = f"{layer}:depth"
         depth = derived.get(name) if name in settings.get("adjust_for", []) else None
+        own = own | {"file": paths[layer]}
         prepared = prepare_layer(present, layer, own, codings[layer], remarks, depth)
         tables[layer] = prepared.reindex(samples)
         if tables[layer].empty:
