@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 
 from copulanet.errors import InputError
+from copulanet.read.annotations import OF_FEATURES
+from copulanet.read.formats.labels import key
 from copulanet.read.remarks import some
 from copulanet.read.samples import patient_of
 from copulanet.read.sheet import Axis, Sheet, option
@@ -20,7 +22,7 @@ MANY_LABELS = 500
 _SAMPLE_HEADING = re.compile(r"sample|patient|donor|subject|specimen|barcode|individual", re.I)
 _VARIABLE_HEADING = re.compile(
     r"gene(?!ra|tic)|feature|probe|protein|symbol|transcript|antibody|metabolite|mirna|variable|ensembl"
-    r"|element.ref|id_ref",
+    r"|element.ref|id_ref|clade|taxon|^(otu|asv)|compound",
     re.I,
 )
 _SAMPLE_ID = re.compile(
@@ -29,9 +31,10 @@ _SAMPLE_ID = re.compile(
 )
 _VARIABLE_ID = re.compile(
     r"ENS[A-Z]*[GTP]\d{6}|[a-z]{3}-(?i:mir|let)-|(cg|rs|MU)\d{4,}$|[NX][MRP]_\d|ILMN_|\d+_(\w_)?at$"
-    r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$"
+    r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$|[kd]__[A-Z]"
 )
 _SYMBOL = re.compile(r"([A-Z][A-Za-z]{1,7})(?:\d{1,3}[A-Za-z]{0,2}\d?)?(?:\|\d+)?$")
+_GROUPS = ("label", "class", "group", "condition", "phenotype")
 # Often studied or measured genes, and the start of an alphabetical list of them all.
 _GENE_LIST = """
 A1BG A1CF A2M AAAS AACS ACTB AKT1 ALB APC APOE ATM BAX BCL2 BRAF BRCA1 BRCA2 CCND1 CCNE1 CD274
@@ -69,10 +72,44 @@ def _look_like_symbols(labels: list[str]) -> bool:
 
 def _from_labels(sheet: Sheet) -> list[Finding]:
     findings = list(_from_ids(sheet))
+    # MetaboAnalyst's groups follow the samples' names, under any corner.
+    first = [axis for axis in OTHER if key("".join(_labels(sheet, axis)[:1])) in _GROUPS]
+    if first == ["rows"] and len(sheet.columns) >= 4 and _first_row_is_groups(sheet):
+        return [("columns", f"the first row, {sheet.rows[0]!r}, gives their groups")]
+    described = [name for name in sheet.columns[:30] if OF_FEATURES.fullmatch(key(name))]
+    if described and not (findings or _SAMPLE_HEADING.search(sheet.corner)):
+        return [("columns", f"its rows have annotations ({some(described)})")]
     # A bare "sample" may head the row of names instead, as in UCSC Xena's matrices.
-    if findings and sheet.corner.lower() in ("sample", "samples"):
+    bare = key(sheet.corner) in ("sample", "samples")
+    if findings and bare:
         return findings
+    if _SAMPLE_HEADING.search(sheet.corner) and not findings and _may_head_columns(sheet, bare):
+        return []
     return [*findings, *_from_heading(sheet)]
+
+
+def _first_row_is_groups(sheet: Sheet) -> bool:
+    cells = {words[0] for words in sheet.text.values()} - {None}
+    cells |= set(sheet.numbers[0][~np.isnan(sheet.numbers[0])])
+    return 0 < len(cells) <= len(sheet.columns) / 2
+
+
+def _may_head_columns(sheet: Sheet, bare: bool) -> bool:
+    """Whether a corner that speaks of samples could mean the names to its right."""
+    rows, columns = sheet.rows, sheet.columns
+    many = len(rows) >= max(MANY_LABELS, 10 * len(columns))
+    if _are_numbered(rows):
+        return bare and many and len(rows) > LABELS_LOOKED_AT and _are_numbered(columns)
+    if len(rows) >= 20 and _look_like_symbols(rows) and not _look_like_symbols(columns):
+        return bare or many
+    return bare and (many or (len(columns) >= 4 and _are_numbered(columns)))
+
+
+def _are_numbered(labels: list[str]) -> bool:
+    """Whether the labels are a few stems with numbers, as those of samples tend to be."""
+    labels = labels[:LABELS_LOOKED_AT]
+    stems = [re.split(r"\d", label)[0] for label in labels if re.search(r"\d", label)]
+    return len(stems) > 0.8 * len(labels) and len(set(stems)) <= max(2, len(labels) / 3) ** 0.8
 
 
 def _from_ids(sheet: Sheet) -> Iterator[Finding]:
@@ -143,6 +180,14 @@ def _from_other_files(
                 yield axis, f"its {axis} share their ids with {other.path}"
 
 
+def _from_sample_sheet(sheet: Sheet, listed: Collection[str]) -> Finding | None:
+    known = set(map(patient_of, listed))
+    # Plain numbers may as well be the ids of genes.
+    known = {own for own in known if not own.isdecimal()}
+    axes = [axis for axis in OTHER if known and _overlap(_keys(sheet, axis), known)]
+    return (axes[0], f"its {axes[0]} are in the sample sheet") if len(axes) == 1 else None
+
+
 def orient(
     sheets: Mapping[str, Sheet], declared: Mapping[str, Axis | None], listed: Collection[str] = ()
 ) -> dict[str, Finding]:
@@ -154,11 +199,16 @@ def orient(
         elif sheet.samples_in:
             found[layer] = sheet.samples_in, sheet.evidence
         else:
-            found[layer] = _agreed(_from_labels(sheet) or list(_from_cells(sheet)))
+            found[layer] = _from_sample_sheet(sheet, listed) or _agreed(
+                _from_labels(sheet) or list(_from_cells(sheet))
+            )
     settled = {}
     for layer, sheet in sheets.items():
         others = [(sheets[other], found[other]) for other in sheets if other != layer]
         finding = found[layer] or _agreed(list(_from_other_files(sheet, others)))
+        if finding is None and listed:
+            described = Sheet("the sample sheet", "", list(listed), [], np.empty((0, 0)))
+            finding = _agreed(list(_from_other_files(sheet, [(described, ("rows", ""))])))
         if finding is None:
             raise InputError(
                 f"{sheet.path}: cannot tell whether the samples are its {len(sheet.rows):,} rows "

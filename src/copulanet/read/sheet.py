@@ -43,6 +43,7 @@ class Sheet:
     `numbers` is NaN where a cell is missing or is text. `text` holds, for each column that has
     any text, an object array with that text and None elsewhere. `lines` gives each row's line in
     the file. `samples_in` is set where the format itself settles it, with the `evidence` in words.
+    `chosen` says that the user, or a known layout, picked the columns.
     """
 
     path: str
@@ -57,6 +58,7 @@ class Sheet:
     is_maf: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    chosen: bool = False
 
 
 def option(key: str) -> str:

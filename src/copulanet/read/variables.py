@@ -1,22 +1,15 @@
 """Turn an oriented sheet into numbers: code its words, and set aside what cannot be used."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
-from copulanet.read.formats.labels import key
+from copulanet.read.annotations import annotation_columns
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sheet import Axis, Sheet, option
 from copulanet.read.words import binary_order, describe_coding, distinct_names, says_unknown
-
-# What DESeq2, edgeR and limma write beside the samples.
-_STATISTIC = re.compile(
-    r"basemean|log2?(fc|foldchange)|lfcse|stat|p(val|value|adj)|adjpval|q(val|value)|fdr|aveexpr"
-    r"|logcpm"
-)
 
 
 def to_table(
@@ -44,7 +37,8 @@ def to_table(
     values = sheet.numbers if by_row else sheet.numbers.T
     real = np.ones(len(samples), bool)
     if not by_row:
-        real[_annotation_columns(sheet, remarks)] = False
+        real[annotation_columns(sheet, attested, remarks)] = False
+    _warn_of_nested_ranks(sheet.path, labels, exclude, remarks)
     words_of = sheet.text if by_row else _words_by_row(sheet, real)
     left_out = {positions[name] for name in exclude}
     remarks.drop("variable", [f"{layer}:{name}" for name in exclude], "excluded")
@@ -74,9 +68,10 @@ def to_table(
             sample = int(np.argmax(is_word))
             raise InputError(
                 f"{_place(sheet, by_row, sample, position)}: {words[sample]!r} is not a number, "
-                f"like the other values of {name!r}. Correct the cell, write NA if it is missing, "
-                f"order its values with {option('categories')}, or leave the variable out with "
-                f"{option('exclude')}."
+                f"like the other values of {name!r}. Correct the cell, or give the word to "
+                f"{option('missing')} if it means missing. Otherwise order the values with "
+                f"{option('categories')}, leave the variable out with {option('exclude')}, or "
+                f"the column with {option('drop_columns')}."
             )
         if order is None:
             unordered.append(name)
@@ -96,7 +91,8 @@ def to_table(
         remarks.drop("variable", [f"{layer}:{name}" for name in unordered], "text with no order")
         remarks.warnings.append(
             f"{sheet.path}: left out the text variables {some(unordered, 20)}. To use one, list "
-            f"its values in rising order with {option('categories')}."
+            f"its values in rising order with {option('categories')}; if a word means missing, "
+            f"give it to {option('missing')}."
         )
     table = pd.DataFrame(values, samples, names, copy=False)
     if left_out or not real.all():
@@ -112,22 +108,18 @@ def check_named(path: str, known: Mapping[str, object] | pd.Index, names: Sequen
         )
 
 
-def _annotation_columns(sheet: Sheet, remarks: Remarks) -> list[int]:
-    """With samples in columns, a column of text beside rows of numbers describes the variables."""
-    numeric = ~np.isnan(sheet.numbers).all(axis=1) if sheet.text else np.zeros(0, bool)
-    found = [
-        column
-        for column, words in sheet.text.items()
-        if pd.notna(words[numeric]).any() and np.isnan(sheet.numbers[:, column]).all()
-    ]
-    if found:
-        headings = [sheet.columns[column] for column in found]
-        remarks.warnings.append(f"{sheet.path}: {some(headings)} hold text, so are not samples.")
-    tests = [k for k, name in enumerate(sheet.columns) if _STATISTIC.fullmatch(key(name))]
-    if tests:
-        headings = [sheet.columns[column] for column in tests]
-        remarks.warnings.append(f"{sheet.path}: {some(headings)} are statistics, not samples.")
-    return found + tests
+def _warn_of_nested_ranks(
+    path: str, labels: list[str], exclude: Sequence[str], remarks: Remarks
+) -> None:
+    """MetaPhlAn lists every rank of a lineage, and HUMAnN each function's share by species."""
+    names = set(labels).difference(exclude)
+    parents = {name.rpartition(mark)[0] for name in names if "__" in name for mark in "|;"}
+    if nested := sorted(parents & names):
+        remarks.warnings.append(
+            f"{path} has nested ranks: {some(nested)} are sums of other variables, and correlate "
+            "with them for that reason alone. Keep one rank in the file, or leave the sums out "
+            f"with {option('exclude')}."
+        )
 
 
 def _words_by_row(sheet: Sheet, real: np.ndarray) -> dict[int, np.ndarray]:

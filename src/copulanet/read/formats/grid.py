@@ -1,5 +1,6 @@
 """Rows of cells, from text or a workbook, to a `Sheet`."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, compress, islice
 
@@ -9,13 +10,23 @@ from copulanet import limits
 from copulanet.errors import InputError
 from copulanet.read.formats.body import data_rows
 from copulanet.read.formats.header import Header, find_header
-from copulanet.read.formats.ids import Roles, assign_roles, check_ids, drop_annotations, find_column
+from copulanet.read.formats.ids import (
+    Roles,
+    assign_roles,
+    check_ids,
+    choose_columns,
+    drop_annotations,
+    find_column,
+)
 from copulanet.read.formats.labels import LONGEST_LABEL, clean, key
+from copulanet.read.formats.missing import settle_missing
 from copulanet.read.formats.numbers import NumberParser, dashes_to_missing
-from copulanet.read.formats.reading import Reading, Record, quoted
+from copulanet.read.formats.reading import Reading, Record, quoted, some
+from copulanet.read.formats.tools import DECOYS
 from copulanet.read.sheet import Sheet, option
 
 BATCH_CELLS = 100_000
+_PADDED = re.compile(r"\d+\.\d?[1-9]0")
 
 
 def read_grid(
@@ -67,6 +78,7 @@ def _roles(reading: Reading, header: Header, first: list[Record]) -> Roles:
     if found := [at for at in leading if at != roles.ids]:
         drop_annotations(reading, roles, header.names, found)
     roles.samples_in, roles.evidence = "columns", "it is a GCT file"
+    choose_columns(reading, roles, header.names)
     return roles
 
 
@@ -77,13 +89,15 @@ class _Grid:
         self.reading, self.header, self.roles = reading, header, roles
         others = {roles.ids, *roles.dropped}
         self.kept = [at not in others for at in range(len(header.names))]
-        self.columns = [name for name in compress(header.names, self.kept) if name]
+        names = [roles.samples.get(at, name) for at, name in enumerate(header.names)]
+        self.columns = [name for name in compress(names, self.kept) if name]
         self.unnamed = [at for at, name in enumerate(header.names) if self.kept[at] and not name]
         for at in self.unnamed:
             self.kept[at] = False
         self.rows: list[str] = []
         self.lines: list[int] = []
         self.spared: list[int] = []
+        self.flagged: list[str] = []
         # A bytearray grows in place, where joining blocks would need the memory twice.
         self.floats = bytearray()
         self.text: dict[int, list[tuple[int, np.ndarray]]] = {}
@@ -102,6 +116,8 @@ class _Grid:
     def add(self, batch: list[Record]) -> None:
         start = len(self.rows)
         cells: list[str] = []
+        if self.roles.tool and not (batch := [row for row in batch if self._is_protein(row)]):
+            return
         for record in batch:
             for at in self.unnamed:
                 if record.cells[at].strip():
@@ -114,12 +130,32 @@ class _Grid:
             self.rows.append(self._id(record))
             self.lines.append(record.line)
             cells.extend(compress(record.cells, self.kept))
+        if not start and not self.reading.is_workbook:
+            self._warn_of_merged_labels(cells)
         values, text = self.parser.parse(cells)
         self.floats += values.data
         if text is not None:
             text = text.reshape(len(batch), -1)
             for column in np.flatnonzero(text.astype(bool).any(axis=0)).tolist():
                 self.text.setdefault(column, []).append((start, text[:, column].copy()))
+
+    def _is_protein(self, record: Record) -> bool:
+        label = record.cells[self.roles.ids].strip()
+        flagged = any(record.cells[at].strip() == "+" for at in self.roles.flags)
+        if flagged or label.startswith(DECOYS):
+            self.flagged.append(label)
+            return False
+        return True
+
+    def _warn_of_merged_labels(self, cells: list[str]) -> None:
+        for at, name in enumerate(self.columns[:200]):
+            spelt = set(cells[at :: len(self.columns)])
+            if twins := [own for own in filter(_PADDED.fullmatch, spelt) if own[:-1] in spelt]:
+                self.reading.warnings.append(
+                    f"In column {quoted(name)}, {min(twins)[:-1]} and {min(twins)} were read as "
+                    "one number. If they are different labels, put a letter before each label."
+                )
+                return
 
     def _id(self, record: Record) -> str:
         label = clean(record.cells[self.roles.ids])
@@ -143,17 +179,26 @@ class _Grid:
     def finish(self) -> Sheet:
         reading, roles, names = self.reading, self.roles, self.header.names
         shape = len(self.rows), len(self.columns)
-        if (promised := self.header.promised) and promised != shape:
+        if (promised := self.header.promised) and promised != (shape[0], self._unchosen_width()):
             raise InputError(
                 f"{reading.path} has {shape[0]:,} × {shape[1]:,} values, but its second line says "
                 f"{promised[0]:,} × {promised[1]:,}. Check that the file is not truncated, "
                 "or correct that line."
             )
+        if self.flagged:
+            reading.notes.append(
+                f"Contaminants, decoys and proteins identified only by site were left out: "
+                f"{some(self.flagged)}."
+            )
+        if not self.rows:
+            raise InputError(f"{reading.path} has only contaminants and decoys. Export it again.")
         check_ids(reading, names[roles.ids], self.rows)
         numbers = np.frombuffer(self.floats)
         self.parser.settle(numbers)
         numbers = numbers.reshape(shape)
         text = {column: self._join(self.text.pop(column)) for column in sorted(self.text)}
+        blank = np.frombuffer(self.parser.blank, bool).reshape(shape)
+        settle_missing(reading, numbers, text, blank, roles.missing)
         dashes_to_missing(reading, text)
         if self.spared and roles.spare is not None:
             reading.notes.append(
@@ -177,7 +222,12 @@ class _Grid:
             self.lines,
             roles.samples_in,
             roles.evidence,
+            chosen=bool(roles.tool or reading.options.keep_columns),
         )
+
+    def _unchosen_width(self) -> int:
+        """A GCT file's columns of values, whichever the user chose."""
+        return sum(map(bool, self.header.names[self.header.annotations + 1 :]))
 
     def _join(self, parts: list[tuple[int, np.ndarray]]) -> np.ndarray:
         column = np.full(len(self.rows), None, object)

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from itertools import takewhile
 
 from copulanet.errors import InputError
 from copulanet.read.formats.cells import is_number, is_value
 from copulanet.read.formats.labels import key
 from copulanet.read.formats.reading import Reading, quoted, some
+from copulanet.read.formats.tools import FLAGS, Tool, find_tool, measured
 from copulanet.read.sheet import Axis, option
 
 _SUFFIX = "(?:ids?|names?|symbols?|barcode|identifier|number|no|code|ref|accession)"
@@ -37,13 +39,23 @@ _COUNT = re.compile(r"-?(?:0|[1-9]\d*)")
 
 @dataclass
 class Roles:
-    """Positions of columns. `spare` gives an id to a row that has none."""
+    """Positions of columns. `spare` gives an id to a row that has none.
+
+    In a `tool`'s table, `samples` names the columns of values, and `flags` mark rows to leave out.
+    """
 
     ids: int
     dropped: set[int] = field(default_factory=set)
     spare: int | None = None
     samples_in: Axis | None = None
     evidence: str = ""
+    tool: Tool | None = None
+    samples: dict[int, str] = field(default_factory=dict)
+    flags: list[int] = field(default_factory=list)
+
+    @property
+    def missing(self) -> list[float]:
+        return [0] if self.tool and self.tool.zero_is_missing else []
 
 
 def names_ids(name: str) -> bool:
@@ -61,6 +73,8 @@ def assign_roles(
 
     `described` says that the header has cBioPortal's four `#` lines above it.
     """
+    if tool := find_tool(names):
+        return _tool_roles(reading, names, tool)
     clinical = [names.index(name) for name in ("SAMPLE_ID", "PATIENT_ID") if name in names]
     if not described and len(clinical) < 2:
         clinical = []
@@ -82,7 +96,61 @@ def assign_roles(
         roles.evidence = f"it is a cBioPortal clinical file, with ids in {names[roles.ids]}"
     elif found := _annotations(names, rows, roles.ids):
         drop_annotations(reading, roles, names, found)
+    choose_columns(reading, roles, names)
     return roles
+
+
+def _tool_roles(reading: Reading, names: list[str], tool: Tool) -> Roles:
+    keys = [key(name) for name in names]
+    given = reading.options.id_column is not None
+    roles = Roles(find_column(reading, names) if given else keys.index(tool.columns[0]), tool=tool)
+    roles.samples_in, roles.evidence = "columns", f"it is a table of {tool.name}"
+    roles.flags = [at for at, own in enumerate(keys) if own in FLAGS]
+    if given and keys[roles.ids] != tool.columns[0]:
+        roles.spare = keys.index(tool.columns[0])
+    roles.dropped = set(range(len(names))) - {roles.ids, *measured(tool, names)}
+    choose_columns(reading, roles, names)
+    kept = [at for at in range(len(names)) if at != roles.ids and at not in roles.dropped]
+    samples = measured(tool, [names[at] for at in kept])
+    if len(samples) == len(kept):
+        roles.samples = {kept[at]: sample for at, sample in samples.items()}
+    reading.notes.append(
+        f"Of {tool.name}'s columns, read {some([names[at] for at in kept], 2)}, and left out "
+        f"{len(roles.dropped):,}. Choose others with {option('keep_columns')}."
+    )
+    return roles
+
+
+def choose_columns(reading: Reading, roles: Roles, names: list[str]) -> None:
+    """Apply the user's choice, which overrides what was worked out."""
+    others = set(range(len(names))) - {roles.ids}
+    unwanted = _matching(reading, names, "drop_columns")
+    if reading.options.keep_columns:
+        roles.dropped = set()
+        unwanted |= others - _matching(reading, names, "keep_columns")
+    if asked := [names[at] for at in sorted(unwanted & others) if names[at]]:
+        reading.notes.append(f"Columns left out as asked: {some(asked)}.")
+    roles.dropped |= unwanted & others
+    if unwanted and others <= roles.dropped:
+        raise InputError(
+            f"{reading.path} has no column of values left. Loosen {option('keep_columns')} or "
+            f"{option('drop_columns')}; its columns are {some(names, 20)}."
+        )
+
+
+def _matching(reading: Reading, names: list[str], setting: str) -> set[int]:
+    found: set[int] = set()
+    for pattern in getattr(reading.options, setting):
+        # Brackets are common in headers, so only * and ? are special.
+        plain = pattern.replace("[", "[[]")
+        own = {at for at, name in enumerate(names) if fnmatchcase(name, plain)}
+        if not own:
+            raise InputError(
+                f"{reading.path} has no column like {pattern!r}. Give {option(setting)} names, or "
+                f"patterns with * and ?, from among {some(names, 20)}."
+            )
+        found |= own
+    return found
 
 
 def drop_annotations(reading: Reading, roles: Roles, names: list[str], found: list[int]) -> None:
@@ -90,7 +158,8 @@ def drop_annotations(reading: Reading, roles: Roles, names: list[str], found: li
     roles.dropped.update(found)
     roles.spare = next((at for at in found if _FEATURE_ID.fullmatch(key(names[at]))), None)
     roles.samples_in, roles.evidence = "columns", f"its rows have gene annotations ({listed})"
-    reading.notes.append(f"Annotation columns were left out: {listed}.")
+    if not reading.options.keep_columns:
+        reading.notes.append(f"Annotation columns were left out: {listed}.")
 
 
 def find_column(reading: Reading, names: list[str]) -> int:

@@ -25,6 +25,8 @@ class NumberParser:
     def __init__(self, reading: Reading, place: Callable[[int], str]) -> None:
         self.reading, self.place = reading, place
         self.count = self.characters = 0
+        # For each cell so far, whether it is empty.
+        self.blank = bytearray()
         self.had_text = self.has_whole_numbers = False
         # By mark: the first cell that proves it decimal, the first in doubt, and all in doubt.
         self.proof: dict[str, str] = {}
@@ -40,6 +42,7 @@ class NumberParser:
         characters = array.buffers()[2].to_pybytes()
         if b" " in characters:
             array = pc.ascii_trim_whitespace(array)
+        self.blank += _mask(pc.equal(pc.binary_length(array), 0)).tobytes()
         values, done = self._parse_plain(array, b"," in characters)
         plain = done & ~np.isnan(values)
         whole = plain.copy()

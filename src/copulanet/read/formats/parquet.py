@@ -1,6 +1,7 @@
 """A Parquet table."""
 
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ from copulanet.errors import InputError
 from copulanet.read.formats.ids import assign_roles, check_ids, names_ids
 from copulanet.read.formats.labels import clean
 from copulanet.read.formats.maf import is_maf_header, read_maf
+from copulanet.read.formats.missing import settle_missing
 from copulanet.read.formats.numbers import NumberParser, dashes_to_missing, refuse_infinite
-from copulanet.read.formats.reading import Reading, Record, quoted
+from copulanet.read.formats.reading import Reading, Record, quoted, some
+from copulanet.read.formats.tools import DECOYS
 from copulanet.read.sheet import Sheet, option
 
 _BATCH_CELLS = 2_000_000
@@ -46,6 +49,7 @@ def _read_table(reading: Reading, file: Any, schema: Any, count: int) -> Sheet:
         raise InputError(f"{reading.path} lacks named columns of values. Export it again.")
 
     numbers = np.empty((count, len(kept)), order="F")
+    blank = np.zeros(numbers.shape, bool, order="F")
     worded: list[int] = []
     text: dict[int, np.ndarray] = {}
     parser = NumberParser(
@@ -56,6 +60,8 @@ def _read_table(reading: Reading, file: Any, schema: Any, count: int) -> Sheet:
     for column, array in enumerate(_columns(file, stored, kept, count)):
         if _is_numeric(array.type):
             numbers[:, column] = array.cast("float64", safe=False).to_numpy()
+            if array.null_count:
+                blank[:, column] = array.is_null().to_numpy()
             continue
         worded.append(column)
         numbers[:, column], words = parser.parse(_strings(array))
@@ -64,6 +70,16 @@ def _read_table(reading: Reading, file: Any, schema: Any, count: int) -> Sheet:
     parsed = numbers[:, worded].ravel("F")
     parser.settle(parsed)
     numbers[:, worded] = parsed.reshape((count, len(worded)), order="F")
+    blank[:, worded] = np.frombuffer(parser.blank, bool).reshape((count, len(worded)), order="F")
+    if roles.tool:
+        real = np.array([not own.startswith(DECOYS) for own in rows])
+        for at in roles.flags:
+            real &= np.array(_strings(_column(file, stored, at))) != "+"
+        if flagged := list(compress(rows, ~real)):
+            reading.notes.append(f"Contaminants and decoys were left out: {some(flagged)}.")
+        rows, numbers, blank = list(compress(rows, real)), numbers[real], blank[real]
+        text = {column: words[real] for column, words in text.items()}
+    settle_missing(reading, numbers, text, blank, roles.missing)
     dashes_to_missing(reading, text)
     if not all(rows):
         raise reading.error(
@@ -71,7 +87,9 @@ def _read_table(reading: Reading, file: Any, schema: Any, count: int) -> Sheet:
             f"this row has no id. Give it one, or name their column with {option('id_column')}.",
         )
     check_ids(reading, names[roles.ids], rows)
-    sheet = Sheet(reading.path, names[roles.ids], rows, [names[at] for at in kept], numbers, text)
+    columns = [roles.samples.get(at, names[at]) for at in kept]
+    sheet = Sheet(reading.path, names[roles.ids], rows, columns, numbers, text)
+    sheet.chosen = bool(roles.tool or reading.options.keep_columns)
     sheet.samples_in, sheet.evidence = roles.samples_in, roles.evidence
     refuse_infinite(sheet)
     return sheet
