@@ -66,13 +66,17 @@ def _text_columns(sheet: Sheet, listed: set[int]) -> list[int]:
     numeric = ~absent.all(axis=1)
     words = {at: pd.Series(cells[numeric]).dropna() for at, cells in sheet.text.items()}
     holders = Counter(word for cells in words.values() for word in cells.unique())
+    numbered = {at for at, name in enumerate(sheet.columns) if re.search(r"\d", name)}
     found = []
     for at, cells in words.items():
         own = [word for word in cells.unique() if holders[word] <= max(1, len(sheet.columns) // 4)]
         numbers = np.sum(~absent[:, at])
         # Numbers with a unit or a bound, such as <0.5, are still a sample's.
         varied = sum(not word.startswith(("<", ">")) for word in own) >= 3
-        wordy = at not in listed and own and len(cells) > (numbers / 10 if varied else numbers)
+        # Before the first sample, any word of its own will do, as for chromosome X.
+        leading = len(numbered) >= _FEWEST_PEERS and at < min(numbered)
+        least = 0 if leading else numbers / 10 if varied else numbers
+        wordy = own and at not in listed and not sheet.chosen and len(cells) > least
         if len(cells) and (not numbers or wordy):
             found.append(at)
     return found
