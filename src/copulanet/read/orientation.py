@@ -27,11 +27,11 @@ _VARIABLE_HEADING = re.compile(
 )
 _SAMPLE_ID = re.compile(
     r"(TCGA|GTEX|TARGET|ACH)[-.]|(DO|GSM|[SED]RR|SAMN|NA|HG)\d{3,}$"
-    r"|(?i:sample|patient|donor|subject)[-_. ]?\d+|.*\.bam$"
+    r"|(?i:sample|patient|donor|subject)[-_. ]?\d+|.*\.bam$|[ACGT]{14,16}-\d+$"
 )
 _VARIABLE_ID = re.compile(
     r"ENS[A-Z]*[GTP]\d{6}|[a-z]{3}-(?i:mir|let)-|(cg|rs|MU)\d{4,}$|[NX][MRP]_\d|ILMN_|\d+_(\w_)?at$"
-    r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$|[kd]__[A-Z]"
+    r"|(?i:gene|protein|probe|feature|mutation)[-_. ]?\d+$|[kd]__[A-Z]|[ACGT]{60,}$"
 )
 _SYMBOL = re.compile(r"([A-Z][A-Za-z]{1,7})(?:\d{1,3}[A-Za-z]{0,2}\d?)?(?:\|\d+)?$")
 _GROUPS = ("label", "class", "group", "condition", "phenotype")
@@ -102,7 +102,7 @@ def _may_head_columns(sheet: Sheet, bare: bool) -> bool:
         return bare and many and len(rows) > LABELS_LOOKED_AT and _are_numbered(columns)
     if len(rows) >= 20 and _look_like_symbols(rows) and not _look_like_symbols(columns):
         return bare or many
-    return bare and (many or (len(columns) >= 4 and _are_numbered(columns)))
+    return bare and len(columns) >= 4 and _are_numbered(columns)
 
 
 def _are_numbered(labels: list[str]) -> bool:
