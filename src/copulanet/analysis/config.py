@@ -22,7 +22,16 @@ from copulanet.errors import InputError
 _PACKAGED = Path(__file__).parents[1] / "project"
 PROJECT = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[3]
 Door = Literal["config", "flags", "python"]
-LISTS_OF_NAMES = ("adjust_for", "traits", "gene_sets")
+LISTS_OF_NAMES = (
+    "adjust_for",
+    "traits",
+    "gene_sets",
+    "only_samples",
+    "drop_samples",
+    "keep_columns",
+    "drop_columns",
+    "missing",
+)
 
 
 def check_yaml(path: Path) -> None:

@@ -29,6 +29,9 @@ def build_parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
     )
+    arguments.describe_inspect(
+        commands.add_parser("inspect", help="show how your tables are read", allow_abbrev=False)
+    )
     init = commands.add_parser("init", help="write a starter config/config.yaml")
     init.add_argument("tables", nargs="*", metavar="TABLE", help="files to list in it as layers")
     init.add_argument("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
@@ -50,6 +53,14 @@ def _estimate(options: argparse.Namespace) -> None:
     print(closing_words(options.output))
 
 
+def _inspect(options: argparse.Namespace) -> int:
+    from copulanet.cli.inspection import inspect_files
+
+    text, accepted = inspect_files(arguments.settings_from(options))
+    print(text)
+    return 0 if accepted else 1
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -60,6 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(argv)
     logging.basicConfig(format="Warning: %(message)s")
     try:
+        if options.command == "inspect":
+            return _inspect(options)
         if options.command == "init":
             print(write_starter(arguments.layers_from(options.tables), options.sample_sheet))
         else:

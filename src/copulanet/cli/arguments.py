@@ -28,6 +28,7 @@ examples:
 """
 # How the values of these flags name variables is up to `_set_variable_flags`.
 VARIABLE_FLAGS = ("categories", "exclude")
+PATTERN_FLAGS = ("keep_columns", "drop_columns")
 
 
 def _positive(text: str) -> int:
@@ -39,24 +40,36 @@ def _positive(text: str) -> int:
 def describe_estimate(parser: argparse.ArgumentParser) -> None:
     parser.description = (
         "Estimate the copula correlation of every pair of variables, with a test and an interval\n"
-        "for each edge. Reads delimited text, xlsx, Parquet, h5ad and MAF."
+        "for each edge. Reads delimited text, xlsx, Parquet, MAF, h5ad, h5mu and Matrix Market."
     )
     parser.epilog = EXAMPLES
-    parser.add_argument(
-        "tables", nargs="+", metavar="TABLE", help="a layer, named after its file; or NAME=FILE"
-    )
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
     parser.add_argument("--threads", type=_positive, metavar="N", help="default: all cores")
-    layer = parser.add_argument_group("for one layer, or without LAYER= for all; repeatable")
-    for setting in LAYER:
-        _add_flag(layer, setting, by_layer=True)
     groups = {
-        "samples": SAMPLES,
-        "adjustment": ADJUSTMENT,
         "the model": tuple(setting for setting in MODEL if setting not in MEANING),
         "the network": ANALYSIS,
         "what the modules mean": MEANING,
     }
+    _add_flags(parser, groups)
+
+
+def describe_inspect(parser: argparse.ArgumentParser) -> None:
+    parser.description = "Show how `estimate` would read these files, with the same flags."
+    _add_flags(parser, {})
+
+
+def _add_flags(parser: argparse.ArgumentParser, more: dict[str, tuple[Setting, ...]]) -> None:
+    parser.add_argument(
+        "tables",
+        nargs="+",
+        metavar="TABLE",
+        help="a layer, named after its file; or NAME=FILE. Files of one sample each, or their "
+        "folder, make one layer",
+    )
+    layer = parser.add_argument_group("for one layer, or without LAYER= for all; repeatable")
+    for setting in LAYER:
+        _add_flag(layer, setting, by_layer=True)
+    groups = {"samples": SAMPLES, "adjustment": ADJUSTMENT, **more}
     for title, settings in groups.items():
         group = parser.add_argument_group(title)
         for setting in settings:
@@ -135,7 +148,8 @@ def _set_layer_flag(setting: Setting, text: str, layers: dict[str, Any]) -> None
             f"({', '.join(setting.schema['enum'])})."
         )
     target, named, value = text.rpartition("=") if key == "type" else text.partition("=")
-    if not named:
+    # A pattern may hold = itself.
+    if not named or (key in PATTERN_FLAGS and target not in layers):
         for own in layers.values():
             if key != "sequenced" or len(layers) == 1 or ".maf" in str(own["file"]).lower():
                 _set(own, setting, text)
@@ -184,6 +198,8 @@ def _take_sheet_flags(options: argparse.Namespace) -> dict[str, Any]:
 
 def sheet_hint(error: Exception, sheet: str | None) -> str:
     """A file's message names a flag as for a layer, and that form does not reach the sheet."""
+    if sheet and not str(error).startswith(sheet) and "has no variable" in str(error):
+        return " For a column of the sample sheet, write sheet:COLUMN in --categories or --type."
     flags = [own.flag for own in SHEET if re.search(f"{own.flag}(?! sheet[=:])", str(error))]
     if not (sheet and str(error).startswith((f"{sheet}:", f"{sheet},", f"{sheet} ")) and flags):
         return ""
@@ -205,7 +221,7 @@ def settings_from(options: argparse.Namespace) -> dict[str, Any]:
                 own[setting.name] = True
         elif given and setting.name not in VARIABLE_FLAGS:
             # A layer's own value beats one for all layers; otherwise the later one wins.
-            for text in sorted(given, key=lambda text: "=" in text or text in layers):
+            for text in sorted(given, key=lambda text: text.partition("=")[0] in layers):
                 _set_layer_flag(setting, text, layers)
     if options.sequenced and not any("sequenced" in own for own in layers.values()):
         raise InputError("--sequenced: say which layer is the MAF, as in --sequenced LAYER=FILE.")

@@ -1,7 +1,7 @@
 """What is known about the samples, from a file or a frame, as floats and categories."""
 
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -12,23 +12,40 @@ from copulanet.errors import InputError
 from copulanet.read.formats import read_sheet
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.samples import by_patient, patient_of
-from copulanet.read.sheet import ReadOptions, option
+from copulanet.read.sheet import ReadOptions, Sheet, option
 from copulanet.read.variables import category_key, check_named
 from copulanet.read.words import distinct_names, says_unknown
+
+UNNAMED = "The sample sheet"
 
 
 def sample_sheet(
     given: Any, samples: pd.Index, settings: Mapping[str, Any], remarks: Remarks
 ) -> pd.DataFrame:
     """A row for each of `samples`. `given` is a file, a file with its settings, or a table."""
-    own: Any = {"file": given} if isinstance(given, str | os.PathLike) else given
-    tcga = settings.get("match") == "tcga"
-    if isinstance(own, Mapping) and "file" in own:
-        path = str(own["file"])
-        table = _read(own, samples, tcga, remarks)
+    if own := sheet_settings(given):
+        sheet = read_sheet(own["file"], ReadOptions.among(own))
+        table = sheet_table(sheet, own, samples, settings.get("match") == "tcga", remarks)
     else:
-        own, path = {}, "The sample sheet"
-        table = as_table(given, samples, path)
+        table = as_table(given, samples, UNNAMED)
+    return describe_samples(table, own, samples, settings, remarks)
+
+
+def sheet_settings(given: Any) -> Mapping[str, Any]:
+    """Empty unless the sheet is a file."""
+    own = {"file": given} if isinstance(given, str | os.PathLike) else given
+    return own if isinstance(own, Mapping) and "file" in own else {}
+
+
+def describe_samples(
+    table: pd.DataFrame,
+    own: Mapping[str, Any],
+    samples: pd.Index,
+    settings: Mapping[str, Any],
+    remarks: Remarks,
+) -> pd.DataFrame:
+    """The typed rows of `samples`, from a sheet that was read with the settings `own`."""
+    path, tcga = str(own.get("file", UNNAMED)), settings.get("match") == "tcga"
     if tcga:
         table = by_patient(
             table.rename(index=str), settings.get("tcga_tissue", "tumour"), path, Remarks()
@@ -40,8 +57,10 @@ def sample_sheet(
     return typed(table, path, settings.get("adjust_for", ()), remarks, own)
 
 
-def _read(own: Mapping[str, Any], samples: pd.Index, tcga: bool, remarks: Remarks) -> pd.DataFrame:
-    sheet = read_sheet(own["file"], ReadOptions.among(own))
+def sheet_table(
+    sheet: Sheet, own: Mapping[str, Any], samples: Iterable[Any], tcga: bool, remarks: Remarks
+) -> pd.DataFrame:
+    """The cells, turned so that the labels that are among `samples` are the rows."""
     remarks.notes += sheet.notes
     remarks.warnings += sheet.warnings
     cells = {
@@ -49,7 +68,7 @@ def _read(own: Mapping[str, Any], samples: pd.Index, tcga: bool, remarks: Remark
         for k, numbers in enumerate(sheet.numbers.T)
     }
     table = pd.DataFrame(cells, sheet.rows).set_axis(sheet.columns, axis=1)
-    ids = {str(sample) for sample in samples}
+    ids = set(map(patient_of if tcga else str, map(str, samples)))
     rows, columns = (len(ids.intersection(map(patient_of if tcga else str, a))) for a in table.axes)
     if own.get("samples_in", "columns" if columns > rows else "rows") == "columns":
         table = table.T
@@ -90,7 +109,8 @@ def matched(table: pd.DataFrame, samples: pd.Index, what: str, rule: str = "erro
         raise InputError(
             f"{what} ({some(table.index)}) shares no id with the samples ({some(samples)}). "
             "Label its rows as the data's are. For a file, --id-column sheet=NAME names the "
-            "column of ids, and --match tcga matches barcodes by patient."
+            "column of ids, and --match tcga matches barcodes by patient. For cBioPortal's "
+            "patients, add data_clinical_sample.txt as a table."
         )
     if known.index.has_duplicates and rule != "first":
         groups = known.groupby(level=0, sort=False)

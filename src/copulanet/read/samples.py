@@ -1,7 +1,7 @@
 """Match the samples of several layers by id."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import combinations
 
 import pandas as pd
@@ -68,7 +68,10 @@ def _near_misses(ids: Mapping[str, pd.Index], paths: Mapping[str, str]) -> str:
     return ""
 
 
-def join_repeats(table: pd.DataFrame, rule: str, path: str, remarks: Remarks) -> pd.DataFrame:
+def join_repeats(
+    table: pd.DataFrame, rule: str, path: str, remarks: Remarks, coded: Collection[str] = ()
+) -> pd.DataFrame:
+    """`coded` names the variables that were words, which have no mean."""
     repeated = table.index[table.index.duplicated()].unique()
     if repeated.empty:
         return table
@@ -83,9 +86,19 @@ def join_repeats(table: pd.DataFrame, rule: str, path: str, remarks: Remarks) ->
     groups = table.groupby(level=0, sort=False)
     # Half a mutation is no value: a donor carries it if any sample does.
     flags = (table.isin([0, 1]) | table.isna()).all()
-    return groups.mean().mask(
+    joined = groups.mean().mask(
         pd.DataFrame([flags] * groups.ngroups, groups.size().index), groups.max()
     )
+    differs = (
+        table.loc[:, table.columns.isin(list(coded))].groupby(level=0, sort=False).nunique() > 1
+    )
+    if differs.any(axis=None):
+        joined[differs.columns] = joined[differs.columns].mask(differs)
+        remarks.warnings.append(
+            f"{path}: the repeats of {some(differs.index[differs.any(axis=1)])} disagree in "
+            f"{some(differs.columns[differs.any()])}. Words have no mean, so these are missing."
+        )
+    return joined
 
 
 def choose_samples(
@@ -123,7 +136,8 @@ def _too_few(ids: Mapping[str, pd.Index], paths: Mapping[str, str], shared: int)
         )
     remedy = _near_misses(ids, paths) or (
         "Give each sample one id in all files. To match TCGA barcodes by patient, use --match tcga "
-        f"(in the config, `match: tcga`). If some are not samples, correct {option('samples_in')}."
+        f"(in the config, `match: tcga`). To match cBioPortal's patients, add its "
+        f"data_clinical_sample.txt. If some are not samples, correct {option('samples_in')}."
     )
     return InputError(
         f"The files have {shared} sample ids in common, and an estimate needs {MIN_SAMPLES}. "

@@ -1,10 +1,8 @@
 """Read the user's files into one dataset."""
 
 import os
-import re
 import warnings
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,17 +14,26 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.ranks import rank_columns
 from copulanet.files import PathLike
 from copulanet.limits import check_size
+from copulanet.read.aliases import patients_in, warn_of_shared_patients
 from copulanet.read.covariates import adjust
 from copulanet.read.derived import derived_columns
+from copulanet.read.formats import read_sheet
 from copulanet.read.formats.containers import split_modalities
+from copulanet.read.identify import SHEET, Layers, identify_samples
 from copulanet.read.naming import name_layers
 from copulanet.read.orientation import orient
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sample_files import join_sample_files, read_layer
-from copulanet.read.sample_sheet import sample_sheet
-from copulanet.read.samples import by_patient, choose_samples, join_repeats, warn_of_mixed_tissues
+from copulanet.read.sample_sheet import (
+    UNNAMED,
+    as_table,
+    describe_samples,
+    sheet_settings,
+    sheet_table,
+)
+from copulanet.read.samples import choose_samples, warn_of_mixed_tissues
 from copulanet.read.selection import prepare_layer
-from copulanet.read.sheet import Sheet, option
+from copulanet.read.sheet import ReadOptions, Sheet, option
 from copulanet.read.types import looks_discrete, type_names
 from copulanet.read.variables import check_named, to_table
 
@@ -82,23 +89,38 @@ def read_dataset(
 ) -> Dataset:
     """`settings` is a checked entry of the config's `datasets`. From Python, the sample sheet
     (`described`) and covariates may be tables."""
+    return join_layers(read_layers(settings, described), settings, covariates)
+
+
+def read_layers(settings: Mapping[str, Any], described: Any = None) -> Layers:
+    """Each layer's table, with the ids by which its samples are matched."""
     layers, remarks = split_modalities(join_sample_files(layer_settings(settings))), Remarks()
     if settings.get("tcga_tissue") == "normal" and settings.get("match") != "tcga":
         raise InputError(f"{option('tcga_tissue')} needs {option('match')} set to tcga.")
     sheets = {layer: _read(own, remarks) for layer, own in layers.items()}
-    paths = {layer: sheet.path for layer, sheet in sheets.items()}
-    listed: set[str] = set()
+    read = Layers(layers, {layer: sheet.path for layer, sheet in sheets.items()}, remarks)
+    read.mafs = {layer for layer, sheet in sheets.items() if sheet.is_maf}
+    for layer, own in layers.items():
+        read.patients |= patients_in(sheets[layer], own)
+    if described is not None:
+        read.sheet, read.paths[SHEET] = as_table(described, pd.Index([]), UNNAMED), UNNAMED
+    elif given := sheet_settings(settings.get("sample_sheet")):
+        sheet = read_sheet(given["file"], ReadOptions.among(given))
+        labels = [name for other in sheets.values() for name in (*other.rows, *other.columns)]
+        read.sheet = sheet_table(sheet, given, labels, settings.get("match") == "tcga", remarks)
+        read.paths[SHEET] = sheet.path
+        read.patients |= patients_in(sheet, given)
+    listed = set() if read.sheet is None else set(map(str, read.sheet.index))
     found = orient(sheets, {layer: own.get("samples_in") for layer, own in layers.items()}, listed)
     ids = {
         layer: own.rows if found[layer][0] == "rows" else own.columns
         for layer, own in sheets.items()
     }
-    tables, codings = {}, {}
     for layer, own in layers.items():
         sheet, (axis, evidence) = sheets.pop(layer), found[layer]
         if not sheet.is_maf:
             remarks.notes.append(f"{sheet.path}: samples are in {axis} ({evidence}).")
-        table, codings[layer] = to_table(
+        table, read.codings[layer] = to_table(
             sheet,
             axis,
             layer,
@@ -109,14 +131,23 @@ def read_dataset(
         )
         typed = [name for name in own.get("types", {}) if name not in own.get("exclude", [])]
         check_named(sheet.path, table.columns, typed)
-        tables[layer] = _identify_samples(table, sheet, own, settings, remarks)
+        read.tables[layer] = table
+    identify_samples(read, settings)
+    return read
+
+
+def join_layers(read: Layers, settings: Mapping[str, Any], covariates: Any = None) -> Dataset:
+    """Choose the samples and the variables, and adjust."""
+    layers, tables, codings, remarks = read.settings, dict(read.tables), read.codings, read.remarks
+    paths = {layer: read.paths[layer] for layer in layers}
     samples = choose_samples(tables, paths, settings.get("keep_samples", "common"), remarks)
     warn_of_mixed_tissues(samples, remarks)
+    warn_of_shared_patients(samples, read.patients, remarks)
     check_size("The joined table", len(samples), sum(table.shape[1] for table in tables.values()))
-    described = settings.get("sample_sheet") if described is None else described
     known = pd.DataFrame(index=samples)
-    if described is not None:
-        known = sample_sheet(described, samples, settings, remarks)
+    if read.sheet is not None:
+        given = sheet_settings(settings.get("sample_sheet"))
+        known = describe_samples(read.sheet, given, samples, settings, remarks)
     asked = [name for name in settings.get("adjust_for", []) if name not in known]
     for layer, own in layers.items():
         present = tables[layer].loc[samples.intersection(tables[layer].index, sort=False)]
@@ -130,7 +161,10 @@ def read_dataset(
         if tables[layer].empty:
             remarks.warnings.append(f"{paths[layer]}: no usable variable is left in this layer.")
     _check_enough_variables(tables, paths, remarks)
-    types = {layer: _types(table, layers[layer], codings[layer]) for layer, table in tables.items()}
+    types = {
+        layer: variable_types(table, layers[layer], codings[layer])
+        for layer, table in tables.items()
+    }
     dataset = Dataset.from_layers(tables, types)
     coded = {
         f"{layer}:{name}": text for layer, own in codings.items() for name, text in own.items()
@@ -154,50 +188,6 @@ def _read(settings: Mapping[str, Any], remarks: Remarks) -> Sheet:
     return sheet
 
 
-def _identify_samples(
-    table: pd.DataFrame,
-    sheet: Sheet,
-    own: Mapping[str, Any],
-    settings: Mapping[str, Any],
-    remarks: Remarks,
-) -> pd.DataFrame:
-    """Give each sample the one id by which it is matched."""
-
-    def matched(table: pd.DataFrame, path: str) -> pd.DataFrame:
-        if settings.get("match") != "tcga":
-            return table
-        return by_patient(table, settings.get("tcga_tissue", "tumour"), path, remarks)
-
-    rule = settings.get("repeated_samples", "error")
-    table = join_repeats(matched(table, sheet.path), rule, sheet.path, remarks)
-    if "sequenced" not in own:
-        if sheet.is_maf:
-            remarks.notes.append(
-                f"{sheet.path}: a sample that it does not list is unknown, not free of mutations; "
-                f"{option('sequenced')} names those that were sequenced."
-            )
-        return table
-    if not sheet.is_maf:
-        raise InputError(f"{sheet.path} is not a MAF, so {option('sequenced')} does not apply.")
-    listed = matched(pd.DataFrame(index=_read_ids(own["sequenced"])), own["sequenced"]).index
-    if len(table) and listed.intersection(table.index).empty:
-        raise InputError(
-            f"{own['sequenced']} ({some(listed)}) shares no id with {sheet.path} "
-            f"({some(table.index)}). List every sequenced sample as the MAF spells it, one a line."
-        )
-    return table.reindex(table.index.union(listed.unique(), sort=False), fill_value=0.0)
-
-
-def _read_ids(path: str) -> list[str]:
-    try:
-        raw = Path(path).read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{path} cannot be read ({error}). List sample ids, one a line.") from None
-    ids = [re.split(r"[\t,;]", line)[0].strip().strip('"') for line in text.splitlines()]
-    return [sample for sample in ids if sample and not sample.startswith("#")]
-
-
 def _check_enough_variables(
     tables: Mapping[str, pd.DataFrame], paths: Mapping[str, str], remarks: Remarks
 ) -> None:
@@ -211,7 +201,7 @@ def _check_enough_variables(
         )
 
 
-def _types(
+def variable_types(
     table: pd.DataFrame, settings: Mapping[str, Any], codings: Mapping[str, str]
 ) -> list[str]:
     values = table.to_numpy().T
