@@ -53,6 +53,8 @@ def test_patients_meet_their_samples(tmp_path):
 
 def test_samples_are_chosen():
     layer = {"t": {"file": CASES / "empty_sample.csv", "normalise": "poscounts"}}
+    with pytest.raises(InputError, match=r"M04.*--drop-samples"):
+        read_tables(layer)
     assert read_tables(layer, drop_samples=["M04"]).values.shape == (11, 20)
     assert len(read_tables([COUNTS, TRAITS], only_samples="M0?", drop_samples="*1.bam").values) == 8
     with pytest.raises(InputError, match="'m04' matches no sample"):
