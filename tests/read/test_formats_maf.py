@@ -48,7 +48,7 @@ def test_sequenced_samples_without_variants_are_zeros(read):
 
 
 def test_an_unknown_class_is_warned_of(read):
-    assert "'frameshift'" in read(MAF.replace("Frame_Shift_Del", "frameshift")).warnings[0]
+    assert "'odd'" in read(MAF.replace("Frame_Shift_Del", "odd")).warnings[0]
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "parquet"])

@@ -1,9 +1,10 @@
 # Where each kind of dataset gets its files.
-from copulanet.analysis.config import dataset_settings, layer_settings
+from copulanet.analysis.config import dataset_settings, files_of, layer_settings
 from copulanet.analysis.settings import ADJUSTMENT, SAMPLES, names
 from copulanet.files import read_json
 from copulanet.icgc.choices import only_cohort_expression
 from copulanet.icgc.download.layout import LAYER_FILES
+from copulanet.read.naming import files_in
 
 PAPER_PROJECT = "BRCA-US"
 ICGC_FILE = "resources/icgc/release_{release}/{project}/{layer}.tsv.gz"
@@ -33,15 +34,17 @@ def reading_settings(wildcards):
 
 def user_files(wildcards):
     layers = layer_settings(config["datasets"][wildcards.dataset]).values()
-    files = [own[key] for own in layers for key in ("file", "sequenced") if key in own]
+    given = [own[key] for own in layers for key in ("file", "sequenced") if key in own]
+    files = [path for own in given for path in files_of(own)]
     if sheet := config["datasets"][wildcards.dataset].get("sample_sheet"):
         files.append(sheet if isinstance(sheet, str) else sheet["file"])
     for path in files:
-        if not Path(path).is_file():
+        if not files_in(path):
             raise WorkflowError(
-                f"{path} does not exist. Correct the config key datasets.{wildcards.dataset}."
+                f"{path} does not exist, or holds no files. "
+                f"Correct the config key datasets.{wildcards.dataset}."
             )
-    return files
+    return [own for path in files for own in files_in(path)]
 
 
 def icgc_file(project, layer):

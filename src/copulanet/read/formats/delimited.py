@@ -3,7 +3,8 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
 
@@ -22,17 +23,28 @@ Lines = Iterator[tuple[int, str]]
 _HANDICAPS = {"\t": 0.0, ";": 0.01, ",": 0.02, "|": 0.3, " ": 0.6}
 _NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_GEO = re.compile(r'"?!(series|sample)_', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 # Excel can save every one of its 1,048,576 rows as bare delimiters.
 _MOST_BLANK_LINES = 2_000_000
 
 
 def read_delimited(reading: Reading) -> Sheet:
+    with open_records(reading) as (records, progress):
+        return read_records(reading, records, progress)
+
+
+@contextmanager
+def open_records(reading: Reading) -> Iterator[tuple[Iterator[Record], Callable[[], float]]]:
+    """The rows of a text file, and a function that gives the share of it read so far."""
     path = Path(reading.path)
     size = path.stat().st_size
     with path.open("rb") as raw, unpacked(raw) as stream:
         lines = read_lines(reading, stream)
         head = _first_lines(lines)
+        if any(_GEO.match(line) for _, line in head[:5]):
+            lines = _geo_table(reading, chain(head, lines))
+            head = _first_lines(lines)
         declared = _SEP_LINE.fullmatch(head[0][1]) if head else None
         if declared:
             del head[0]
@@ -42,7 +54,34 @@ def read_delimited(reading: Reading) -> Sheet:
             or _detect_delimiter([line for _, line in head])
         )
         records = _split(reading, chain(head, lines), reading.delimiter)
-        return read_records(reading, records, lambda: 1.0 if raw.closed else raw.tell() / size)
+        yield records, lambda: 1.0 if raw.closed else raw.tell() / size
+
+
+def _geo_table(reading: Reading, lines: Lines) -> Lines:
+    """The table of a series matrix. The lines above it are prose, with stray quotes."""
+    rows, ended = 0, False
+    for number, line in lines:
+        if line.lstrip('"').startswith("!"):
+            ended |= line.lstrip('"').lower().startswith("!series_matrix_table_end")
+        elif line.strip(" \t,;") and (rows or line.lstrip('"').upper().startswith("ID_REF")):
+            if ended:
+                raise InputError(
+                    f"{reading.path}, line {number}: more rows after the end of the series "
+                    "matrix. Give each series as a file of its own."
+                )
+            rows += 1
+            yield number, line
+    if not ended:
+        raise InputError(
+            f"{reading.path} is a GEO series matrix without its last line, "
+            "!series_matrix_table_end, so it is truncated. Download it again."
+        )
+    if rows < 2:
+        raise InputError(
+            f"{reading.path} is a GEO series matrix with no values, as is usual for sequencing. "
+            "Give the table among the series' supplementary files instead."
+        )
+    reading.notes.append("Read the table of a GEO series matrix, without the ! lines around it.")
 
 
 def _first_lines(lines: Lines) -> list[tuple[int, str]]:

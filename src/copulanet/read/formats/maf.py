@@ -1,30 +1,35 @@
-"""A mutation annotation file to a table of samples × genes, 1 where a gene is mutated."""
+"""A list of mutations to a table of samples × genes, 1 where a gene is mutated."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
 
 import numpy as np
 
 from copulanet import limits
 from copulanet.errors import InputError
+from copulanet.read.formats.cells import MISSING
+from copulanet.read.formats.columns import GENES, SAMPLES, advice, named, names_of, rows_below
+from copulanet.read.formats.effects import changes_protein
 from copulanet.read.formats.ids import find_column
 from copulanet.read.formats.labels import LONGEST_LABEL, clean, key
 from copulanet.read.formats.reading import Reading, Record, quoted, some
 from copulanet.read.sheet import Sheet, option
 
 GENE, SAMPLE, EFFECT = "hugosymbol", "tumorsamplebarcode", "variantclassification"
-NON_SILENT = frozenset(
-    {"missense_mutation", "nonsense_mutation", "nonstop_mutation", "translation_start_site"}
-    | {"frame_shift_del", "frame_shift_ins", "in_frame_del", "in_frame_ins", "splice_site"}
-    # Older and Oncotator spellings of the same effects.
-    | {"missense", "nonsense", "splice_site_snp", "splice_site_del", "splice_site_ins"}
-    | {"start_codon_snp", "start_codon_del", "start_codon_ins", "stop_codon_del", "stop_codon_ins"}
-)
-SILENT = frozenset(
-    {"silent", "intron", "igr", "rna", "lincrna", "splice_region", "targeted_region"}
-    | {"3'utr", "5'utr", "3'flank", "5'flank", "de_novo_start_inframe", "de_novo_start_outofframe"}
-)
-_NO_GENE = ("", ".", "Unknown", "NA")
+_EFFECTS = f"""{EFFECT} effect consequence consequencetype exonicfuncrefgene exonicfunc annotation
+anneffect ann0effect variantinfo mutationtype varianttype type"""
+_ALLELES = """alt altallele alternate alternateallele tumorseqallele2 mutatedtoallele hgvsp
+hgvspshort proteinchange aachange aminoacidchange"""
+_STATUSES = "mutationstatus validationstatus filter"
+_NO_CARRIER = {
+    "germline": "germline",
+    "wildtype": "wild-type",
+    "invalid": "invalid",
+    "redacted": "redacted",
+}
+_FAILED = "failed by FILTER"
+_NO_GENE = ("", ".", "-", "Unknown", "NA")
 _SEQUENCED = "#sequenced_samples:"
 
 
@@ -33,38 +38,81 @@ def is_maf_header(cells: list[str]) -> bool:
     return len(names & {GENE, SAMPLE, EFFECT}) >= 2
 
 
+def mutation_columns(reading: Reading, header: Record, rows: list[Record]) -> list[int] | None:
+    """The sample, gene and effect of a list that is no MAF. Asks if it cannot tell which."""
+    names = names_of(header)
+    samples, genes = named(names, SAMPLES), named(names, GENES)
+    if reading.options.id_column is not None or not (samples or genes):
+        return None
+
+    def repeats(at: int) -> bool:
+        return len({row.cells[at] for row in rows}) < len(rows)
+
+    def holds_effects(at: int) -> bool:
+        cells = [row.cells[at] for row in rows if row.cells[at].strip().lower() not in MISSING]
+        return 2 * sum(changes_protein(cell) is not None for cell in cells) > len(cells)
+
+    effects = list(filter(holds_effects, named(names, _EFFECTS)))
+    alleles = named(names, _ALLELES)
+    if samples and genes:
+        effects = effects or list(filter(holds_effects, range(len(names))))
+        if effects and (alleles or repeats(samples[0]) or len(names) == 3):
+            return [samples[0], genes[0], effects[0]]
+        if not alleles:
+            return None
+        if reading.options.all_variants:
+            return [samples[0], genes[0]]
+        guess = [names[samples[0]], names[genes[0]]]
+        remedy = "which counts every row; a third name, of a column of effects, skips silent ones"
+    elif effects and repeats((samples or [0])[0]):
+        free = [name for at, name in enumerate(names) if at not in (*samples, *genes, *effects)]
+        if not free:
+            return None
+        guess = [names[own[0]] if own else free[0] for own in (samples, genes, effects)]
+        remedy = "if those are its sample, gene and effect"
+    else:
+        return None
+    raise InputError(
+        f"{reading.path} looks like a list of mutations, with the columns {some(names, 12)}. Read "
+        f"it with {advice('mutations', guess)}, {remedy}. If it is an ordinary table, name its "
+        f"column of ids with {option('id_column')}."
+    )
+
+
 def read_maf(
-    reading: Reading, preamble: list[Record], header: Record, records: Iterable[Record]
+    reading: Reading,
+    preamble: list[Record],
+    header: Record,
+    records: Iterable[Record],
+    columns: Sequence[int] = (),
 ) -> Sheet:
-    names = [clean(cell) for cell in header.cells]
-    gene_at, sample_at, effect_at = _find_columns(reading, header.line, names)
+    """`columns` are those of the sample, the gene and perhaps the effect; by default a MAF's."""
+    names = names_of(header)
+    sample_at, gene_at, *effect_at = columns or _find_columns(reading, header.line, names)
+    if columns:
+        listed = some([names[at] for at in columns])
+        reading.notes.append(f"Read as a list of mutations, from the columns {listed}.")
+    if reading.options.all_variants:
+        effect_at = []
+    statuses = _status_columns(reading, names)
     samples = {sample: row for row, sample in enumerate(_sequenced(reading, preamble))}
     genes: dict[str, int] = {}
     carriers: list[set[int]] = []
-    left_out: Counter[str] = Counter()
+    silent: Counter[str] = Counter()
+    rejected: Counter[tuple[str, str]] = Counter()
     total = nameless = 0
-    least = max(at for at, name in enumerate(names) if name) + 1
-    for record in records:
-        cells = record.cells
-        if record.is_comment or cells == header.cells:
-            continue
-        if reading.is_workbook:
-            cells = cells + [""] * (len(names) - len(cells))
-        if len(cells) < least or any(map(str.strip, cells[len(names) :])):
-            raise reading.error(
-                record.line,
-                f"{len(cells)} cells, but the header has {len(names)}. "
-                "Check that the file is not truncated, or correct the row.",
-            )
+    for line, cells in rows_below(reading, header, records):
         gene, sample = clean(cells[gene_at]), clean(cells[sample_at])
         if not sample or len(sample) + len(gene) > LONGEST_LABEL:
             raise reading.error(
-                record.line, f"no usable {names[sample_at]} and gene. Correct or delete the row."
+                line, f"no usable {names[sample_at]} and gene. Correct or delete the row."
             )
         row = samples.setdefault(sample, len(samples))
         total += 1
-        if effect_at is not None and cells[effect_at].strip().lower() not in NON_SILENT:
-            left_out[cells[effect_at].strip()[:60]] += 1
+        if reason := _rejection(cells, names, statuses):
+            rejected[reason] += 1
+        elif effect_at and not changes_protein(cells[effect_at[0]]):
+            silent[cells[effect_at[0]].strip()[:200]] += 1
         elif gene in _NO_GENE:
             nameless += 1
         else:
@@ -73,7 +121,7 @@ def read_maf(
                 carriers.append(set())
             carriers[genes[gene]].add(row)
         limits.check_size(reading.path, len(samples), len(genes))
-    _report(reading, total, nameless, left_out)
+    _report(reading, total, nameless, silent, rejected)
     numbers = np.zeros((len(samples), len(genes)))
     for column, rows in enumerate(carriers):
         numbers[list(rows), column] = 1
@@ -84,36 +132,62 @@ def read_maf(
         list(genes),
         numbers,
         samples_in="rows",
-        evidence="it is a MAF file",
+        evidence="it is a list of mutations" if columns else "it is a MAF file",
         is_maf=True,
     )
 
 
-def _find_columns(reading: Reading, line: int, names: list[str]) -> tuple[int, int, int | None]:
+def _find_columns(reading: Reading, line: int, names: list[str]) -> list[int]:
     lower = [key(name) for name in names]
-    if GENE not in lower:
+    if not (genes := named(names, GENES)):
         raise reading.error(
-            line, "this MAF file has no column Hugo_Symbol. Give its column of genes that name."
+            line,
+            "this MAF file has no column Hugo_Symbol. Name its columns of samples, genes and "
+            f"effects with {option('mutations')}.",
         )
     if reading.options.id_column is not None:
         sample = find_column(reading, names)
-    elif SAMPLE in lower:
-        sample = lower.index(SAMPLE)
+    elif samples := named(names, SAMPLES):
+        sample = samples[0]
     else:
         raise reading.error(
             line,
             "this MAF file has no column Tumor_Sample_Barcode. "
             f"Name the column of sample ids with {option('id_column')}.",
         )
-    if reading.options.all_variants:
-        return lower.index(GENE), sample, None
-    if EFFECT not in lower:
+    effects = [at for at in named(names, _EFFECTS) if not lower[at].endswith("type")]
+    if not effects and not reading.options.all_variants:
         raise reading.error(
             line,
-            "this MAF file has no column Variant_Classification to tell silent variants by. "
-            f"Add it, or count every variant with {option('all_variants')}.",
+            "this MAF file has no column Variant_Classification to tell silent variants by. Name "
+            f"its columns of samples, genes and effects with {option('mutations')}, or count "
+            f"every variant with {option('all_variants')}.",
         )
-    return lower.index(GENE), sample, lower.index(EFFECT)
+    return [sample, genes[0], *effects[:1]]
+
+
+def _status_columns(reading: Reading, names: list[str]) -> dict[int, bool]:
+    """The columns that can rule a row out, and whether each is FILTER."""
+    options = reading.options
+    return {
+        at: key(names[at]) == "filter"
+        for at in named(names, _STATUSES)
+        if not (options.failed_variants and key(names[at]) == "filter")
+        and not any(fnmatchcase(names[at], pattern) for pattern in options.drop_columns)
+    }
+
+
+def _rejection(
+    cells: list[str], names: list[str], statuses: dict[int, bool]
+) -> tuple[str, str] | None:
+    """Why a row makes no carrier, and the column that says so."""
+    for at, is_filter in statuses.items():
+        status = cells[at].strip().lower()
+        if is_filter and status not in ("pass", "passed", "-") and status not in MISSING:
+            return _FAILED, names[at]
+        if reason := _NO_CARRIER.get(key(status)):
+            return reason, names[at]
+    return None
 
 
 def _sequenced(reading: Reading, preamble: list[Record]) -> list[str]:
@@ -128,25 +202,43 @@ def _sequenced(reading: Reading, preamble: list[Record]) -> list[str]:
     return listed
 
 
-def _report(reading: Reading, total: int, nameless: int, left_out: Counter[str]) -> None:
-    counted = total - nameless - left_out.total()
-    unknown = [quoted(effect) for effect in left_out if effect.lower() not in SILENT]
-    remedy = f"count every variant with {option('all_variants')}"
+def _report(
+    reading: Reading,
+    total: int,
+    nameless: int,
+    silent: Counter[str],
+    rejected: Counter[tuple[str, str]],
+) -> None:
+    counted = total - nameless - silent.total() - rejected.total()
+    unknown = [quoted(effect) for effect in silent if changes_protein(effect) is None]
+    remedy = (
+        "Use the MAF format's classes, such as Missense_Mutation, or Sequence Ontology terms; "
+        f"{option('all_variants')} counts every class, silent ones too."
+    )
+    reasons = ", ".join(f"{count:,} {reason}" for (reason, _), count in rejected.items())
+    flags = dict.fromkeys(
+        option("failed_variants") if reason == _FAILED else advice("drop_columns", [column])
+        for reason, column in rejected
+    )
+    undo = f"To count them, give {' and '.join(flags)}."
     if not counted:
+        if rejected:
+            raise InputError(f"{reading.path} has no variants left to count: {reasons}. {undo}")
         raise InputError(
-            f"{reading.path} has no non-silent variants: it has only {some(list(left_out))}. "
-            f"Use the MAF format's classes, such as Missense_Mutation, or {remedy}."
-            if left_out
+            f"{reading.path} has no non-silent variants: it has only {some(list(silent))}. {remedy}"
+            if silent
             else f"{reading.path} has no variants in named genes. Download or export it again."
         )
     reading.notes.append(
         f"Counted {counted:,} of {total:,} variants"
-        + (f"; {left_out.total():,} are silent or non-coding" if left_out else "")
+        + (f"; {silent.total():,} are silent or non-coding" if silent else "")
         + (f"; {nameless:,} have no gene" if nameless else "")
         + "."
     )
+    if rejected:
+        said = reading.warnings if rejected.total() > counted else reading.notes
+        said.append(f"Variants were left out: {reasons}. {undo}")
     if unknown:
         reading.warnings.append(
-            f"Variants of unknown classes were not counted: {some(unknown)}. "
-            f"Rename them to the MAF format's classes, such as Missense_Mutation, or {remedy}."
+            f"Variants of unknown classes were not counted: {some(unknown)}. {remedy}"
         )
