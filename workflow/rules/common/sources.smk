@@ -1,5 +1,6 @@
 # Where each kind of dataset gets its files.
-from copulanet.analysis.config import dataset_settings, files_of, layer_settings
+from copulanet.analysis.config import dataset_settings, layer_settings
+from copulanet.analysis.config import files_of as listed_files
 from copulanet.analysis.settings import ADJUSTMENT, SAMPLES, names
 from copulanet.files import read_json
 from copulanet.icgc.choices import only_cohort_expression
@@ -35,7 +36,7 @@ def reading_settings(wildcards):
 def user_files(wildcards):
     layers = layer_settings(config["datasets"][wildcards.dataset]).values()
     given = [own[key] for own in layers for key in ("file", "sequenced") if key in own]
-    files = [path for own in given for path in files_of(own)]
+    files = [path for own in given for path in listed_files(own)]
     if sheet := config["datasets"][wildcards.dataset].get("sample_sheet"):
         files.append(sheet if isinstance(sheet, str) else sheet["file"])
     for path in files:
