@@ -10,7 +10,7 @@ from copulanet.estimator.ranks import rank_columns
 from copulanet.estimator.sides import Columns, check_margins
 from copulanet.limits import MOST_VARIABLES_IN_MEMORY
 from copulanet.network.fit import Fit
-from copulanet.read.frame import adjusted_dataset, frame_dataset
+from copulanet.read.frame import Normalise, adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.types import Types
 from copulanet.store.margins import fit_margins
@@ -27,12 +27,14 @@ def estimate(
     covariates: Any = None,
     adjust_for: Sequence[str] | str | None = None,
     hidden_factors: int | None = None,
+    normalise: Normalise = None,
 ) -> Fit:
     """Estimate the Gaussian copula correlation of every pair of columns.
 
     Parameters
     ----------
-    frame : samples × variables with NaN for missing values, or what `read_tables` returns.
+    frame : samples × variables with NaN for missing values, or what `read_tables` returns; or an
+        AnnData or MuData, whose `obs` is the sample sheet and whose modalities are layers.
     types : "continuous" or "discrete", by column name or in column order. A column without one is
         discrete if it holds whole numbers only, or if over 5% of its values are ties.
     margins : "calibrated", or "heterocop" to match the paper and its R package.
@@ -43,6 +45,7 @@ def estimate(
         matched by index, and an array by position. With any, the margins are "calibrated".
     adjust_for : `LAYER:burden`, `LAYER:depth`, or columns of the dataset's sample sheet.
     hidden_factors : also adjust for this many leading components.
+    normalise : "clr" for shares of a whole, or "none" for no warning of them; or these by layer.
 
     Returns
     -------
@@ -59,7 +62,7 @@ def estimate(
     """
     check_margins(margins)
     dataset, margins = adjusted_dataset(
-        frame_dataset(frame, types, layers),
+        frame_dataset(frame, types, layers, normalise),
         margins,
         covariates,
         adjust_for=adjust_for,

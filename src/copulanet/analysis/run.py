@@ -21,7 +21,7 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.workers import thread_count
 from copulanet.files import PathLike
 from copulanet.network.fit import Fit, load
-from copulanet.read.frame import adjusted_dataset, frame_dataset
+from copulanet.read.frame import Normalise, adjusted_dataset, frame_dataset
 from copulanet.read.layers import Layers
 from copulanet.read.tables import named_layers, read_dataset
 from copulanet.read.types import Types
@@ -44,15 +44,17 @@ def analyse(
     layers: Layers = None,
     covariates: Any = None,
     threads: int | None = None,
+    normalise: Normalise = None,
     **settings: Any,
 ) -> Fit:
     """Write all that `copulanet estimate` writes. The estimate is made on disk, at any size.
 
     Parameters
     ----------
-    data : a table or a `Dataset`, as for `estimate`; or files, as for `read_tables`.
+    data : a table, AnnData, MuData or `Dataset`, as for `estimate`; or files, as for `read_tables`.
     folder : a new or empty one, or one that holds only an earlier run's files.
     types, layers, covariates, threads : as for `estimate`.
+    normalise : as for `estimate`. For files it is among each layer's settings.
     settings : the command's flags, with underscores: `max_q=0.01`, `direct_links=True`.
         `sample_sheet` may also be a DataFrame.
 
@@ -73,13 +75,18 @@ def analyse(
     sheet = sheet_in_memory(settings)
     checked = checked_settings(settings | files, "python")
     check_folder(folder)
+    if from_files and normalise is not None:
+        raise InputError(
+            "For files, `normalise` is a setting of each layer: "
+            "{'taxa': {'file': 'taxa.csv', 'normalise': 'clr'}}."
+        )
     if from_files:
         data = read_dataset(checked, sheet, covariates)
         for message in data.warnings:
             warnings.warn(message, DataWarning, stacklevel=2)
     elif unused := [name for name in names(SAMPLES) if name in checked]:
         raise InputError(f"`{unused[0]}` is for reading files, and these data are read. Remove it.")
-    dataset, margins = frame_dataset(data, types, layers), checked["margins"]
+    dataset, margins = frame_dataset(data, types, layers, normalise), checked["margins"]
     if from_files:
         dataset, margins = adjusted_dataset(dataset, margins)
     else:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,18 @@ from copulanet.dataset import Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.ranks import rank_columns
 from copulanet.limits import check_size
+from copulanet.read.annotated import is_annotated, unpack
+from copulanet.read.compositions import log_ratios, shares_warning
 from copulanet.read.covariates import adjust
 from copulanet.read.derived import derived_columns
 from copulanet.read.layers import Layers, split_names, with_layers
-from copulanet.read.remarks import Remarks
+from copulanet.read.orientation import rows_look_like_variables
+from copulanet.read.remarks import Remarks, some
 from copulanet.read.sample_sheet import matched, sample_sheet
 from copulanet.read.types import Types, looks_discrete, settle_types, type_names
 from copulanet.read.words import binary_order, describe_coding, distinct_names, says_unknown
+
+Normalise: TypeAlias = Mapping[str, str] | str | None
 
 
 def _as_frame(table: Any) -> pd.DataFrame:
@@ -102,9 +107,15 @@ def _variables_of(dataset: Dataset, columns: pd.Index) -> pd.DataFrame:
     return dataset.variables.loc[columns]
 
 
-def frame_dataset(frame: Any, types: Types = None, layers: Layers = None) -> Dataset:
+def frame_dataset(
+    frame: Any, types: Types = None, layers: Layers = None, normalise: Normalise = None
+) -> Dataset:
     """A table in memory, or a dataset that the caller may have changed, as a checked dataset."""
     given = frame if isinstance(frame, Dataset) else None
+    remarks, sheet = Remarks(), None
+    if is_annotated(frame):
+        frame, modalities, sheet = unpack(frame, remarks)
+        layers = modalities if layers is None else layers
     values, codings = numeric_frame(given.values if given else frame)
     columns = values.columns
     if given:
@@ -112,18 +123,70 @@ def frame_dataset(frame: Any, types: Types = None, layers: Layers = None) -> Dat
         inferred = dataset.discrete
     else:
         coding = [codings.get(name, "") for name in columns]
-        dataset = Dataset(values, split_names(columns).assign(type="", coding=coding))
+        dataset = Dataset(values, split_names(columns).assign(type="", coding=coding), sheet=sheet)
         by_variable = values.to_numpy().T
         inferred = looks_discrete(by_variable, rank_columns(by_variable).levels)
-    discrete = settle_types(columns, types, inferred)
-    dataset.variables = dataset.variables.assign(type=type_names(discrete))
+        rows, names = list(map(str, values.index)), list(dataset.variables["name"])
+        if why := rows_look_like_variables(rows, names):
+            remarks.warnings.append(
+                f"The table seems to have its samples in columns: {why}. Rows are taken as "
+                "samples, so this is a network of the columns. If those are the samples, give the "
+                "transpose, `.T`."
+            )
     if layers is not None:
         dataset.variables = with_layers(dataset.variables, layers)
+    # A dataset was judged for shares when it was read.
+    changed = _take_log_ratios(dataset, normalise, remarks, judge=not given)
+    if changed.any():
+        by_variable = dataset.values.to_numpy().T
+        inferred = np.where(
+            changed, looks_discrete(by_variable, rank_columns(by_variable).levels), inferred
+        )
+    discrete = settle_types(columns, types, inferred)
+    dataset.variables = dataset.variables.assign(type=type_names(discrete))
+    dataset.notes = dataset.notes + remarks.notes
+    dataset.warnings = dataset.warnings + remarks.warnings
+    dataset.dropped = dataset.dropped + remarks.dropped
+    for message in remarks.warnings:
+        warnings.warn(message, DataWarning, stacklevel=3)
     if dataset.sheet is not None:
         dataset.sheet = matched(dataset.sheet, values.index, "The dataset's `sheet`")
     if dataset.covariates is not None:
         dataset.covariates = matched(dataset.covariates, values.index, "The dataset's `covariates`")
     return dataset
+
+
+def _take_log_ratios(
+    dataset: Dataset, normalise: Normalise, remarks: Remarks, judge: bool
+) -> np.ndarray:
+    """Change the layers that are to be normalised, and say which columns those are."""
+    variables = dataset.variables
+    layers = list(variables["layer"].unique())
+    methods = normalise if isinstance(normalise, Mapping) else dict.fromkeys(layers, normalise)
+    if not set(methods) <= set(layers) or any(
+        own not in (None, "clr", "none") for own in methods.values()
+    ):
+        raise InputError(
+            f"normalise is {normalise!r}. For a table in memory give 'clr' or 'none', or a mapping "
+            f"to them from its layers ({some(layers, 12)})."
+        )
+    changed = np.zeros(len(variables), bool)
+    for layer in layers:
+        own = ((variables["layer"] == layer) & (variables.get("coding", "") == "")).to_numpy()
+        if methods.get(layer) == "clr":
+            ratios = log_ratios(dataset.values.loc[:, own], layer, remarks)
+            values = dataset.values.to_numpy(copy=True)
+            values[:, own], changed = ratios.to_numpy(), changed | own
+            dataset.values = pd.DataFrame(values, dataset.values.index, dataset.values.columns)
+            advice = f"--normalise {layer}=clr"
+            dataset.warnings = [text for text in dataset.warnings if advice not in text]
+        elif judge and methods.get(layer) is None:
+            remedy = f"Give normalise={{{layer!r}: 'clr'}}, or 'none' if that is meant."
+            values = dataset.values.to_numpy()
+            remarks.warnings += shares_warning(
+                values if own.all() else values[:, own], f"The layer {layer!r}", remedy
+            )
+    return changed
 
 
 def adjusted_dataset(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from copulanet.errors import InputError
 from copulanet.estimator.kernels.pairs import MIN_SAMPLES
+from copulanet.read.compositions import container_hint, file_remedy, log_ratios, shares_warning
 from copulanet.read.normalise import round_counts, size_factors
 from copulanet.read.remarks import Remarks
 from copulanet.read.sheet import option
@@ -35,7 +36,7 @@ def prepare_layer(
     is_coded = table.columns.isin(list(coded))
     counts = table.loc[:, ~is_coded] if is_coded.any() else table
     if depth is not None:
-        if method in ("deseq2", "poscounts"):
+        if method in ("deseq2", "poscounts", "clr"):
             remarks.notes.append(raw_counts_note(layer))
     elif method in ("deseq2", "poscounts"):
         try:
@@ -49,8 +50,17 @@ def prepare_layer(
             f"{layer}: normalised by {method} size factors, {factors.min():.2f} to "
             f"{factors.max():.2f}."
         )
+    elif method == "clr":
+        try:
+            counts = log_ratios(counts, layer, remarks)
+        except InputError as error:
+            raise InputError(f"{path}: {error} See {option('normalise')}.") from None
+        table = counts.join(table.loc[:, is_coded])[table.columns] if is_coded.any() else counts
     elif method is None:
-        _warn_of_raw_counts(counts, layer, path, remarks)
+        shares = shares_warning(counts.to_numpy(float), path, file_remedy(layer, settings))
+        remarks.warnings += shares
+        if not shares:
+            _warn_of_raw_counts(counts, layer, settings, remarks)
 
     def keep(table: pd.DataFrame, kept: np.ndarray, reason: str) -> pd.DataFrame:
         remarks.drop("variable", [f"{layer}:{name}" for name in table.columns[~kept]], reason)
@@ -91,7 +101,9 @@ def _check_counts(values: np.ndarray) -> None:
         )
 
 
-def _warn_of_raw_counts(table: pd.DataFrame, layer: str, path: str, remarks: Remarks) -> None:
+def _warn_of_raw_counts(
+    table: pd.DataFrame, layer: str, settings: Mapping[str, Any], remarks: Remarks
+) -> None:
     counts = table.iloc[:, :: 1 + table.shape[1] // GENES_JUDGED]
     known = counts.fillna(0).to_numpy()
     if counts.shape[1] < FEWEST_GENES_TO_JUDGE or known.max() < SMALLEST_TOP_COUNT:
@@ -103,8 +115,9 @@ def _warn_of_raw_counts(table: pd.DataFrame, layer: str, path: str, remarks: Rem
         factors = size_factors(counts.fillna(0).loc[known.any(axis=1)], "poscounts")
         if np.log(factors).std() > UNEQUAL_LIBRARIES:
             remarks.warnings.append(
-                f"{path} looks like raw counts whose library sizes differ "
+                f"{settings['file']} looks like raw counts whose library sizes differ "
                 f"{factors.max() / factors.min():.1f}-fold, which makes all genes correlate. "
-                f"Set {option('normalise')} to deseq2 for this layer, or to none if that is meant; "
-                f"or use --adjust-for {layer}:depth."
+                f"Set {option('normalise')} to deseq2 for this layer, to clr if it counts taxa, "
+                f"or to none if that is meant.{container_hint(layer, settings)} "
+                f"Or use --adjust-for {layer}:depth."
             )

@@ -9,12 +9,21 @@ from copulanet.read.formats.delimited import read_delimited
 from copulanet.read.formats.excel import read_excel
 from copulanet.read.formats.h5ad import read_h5ad
 from copulanet.read.formats.labels import warn_of_dates
+from copulanet.read.formats.mtx import read_mtx
 from copulanet.read.formats.parquet import read_parquet
 from copulanet.read.formats.reading import Reading
 from copulanet.read.formats.source import detect_format
 from copulanet.read.sheet import ReadOptions, Sheet, option
 
-_READERS = {"text": read_delimited, "xlsx": read_excel, "parquet": read_parquet, "h5ad": read_h5ad}
+_READERS = {
+    "text": read_delimited,
+    "xlsx": read_excel,
+    "parquet": read_parquet,
+    "h5ad": read_h5ad,
+    "mtx": read_mtx,
+}
+# Options that would go unheeded in other formats.
+_ONLY_FOR = {"matrix": ("h5ad",), "modality": ("h5ad", "mtx")}
 
 
 def read_sheet(path: PathLike, options: ReadOptions | None = None) -> Sheet:
@@ -25,7 +34,11 @@ def read_sheet(path: PathLike, options: ReadOptions | None = None) -> Sheet:
             f"{path}: {option('decimal')} must be '.' or ',', not {reading.options.decimal!r}."
         )
     try:
-        sheet = _READERS[detect_format(reading.path)](reading)
+        kind = detect_format(reading.path)
+        for key, kinds in _ONLY_FOR.items():
+            if getattr(reading.options, key) and kind not in kinds:
+                raise InputError(f"{path} holds no choice of {key}. Leave {option(key)} out.")
+        sheet = _READERS[kind](reading)
     except FileNotFoundError as error:
         raise InputError(f"{path} does not exist. Check the path.") from error
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:

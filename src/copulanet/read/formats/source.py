@@ -10,7 +10,12 @@ from typing import IO, Any
 
 from copulanet.errors import InputError
 
-_FORMATS = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet", b"\x89HDF\r\n": "h5ad"}
+_FORMATS = {
+    b"PK\x03\x04": "xlsx",
+    b"PAR1\x15": "parquet",
+    b"\x89HDF\r\n": "h5ad",
+    b"MuData (format-version": "h5ad",
+}
 _REFUSED = {
     rb"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Open it in Excel or "
     "LibreOffice and save it as .xlsx or CSV, with no password",
@@ -39,9 +44,15 @@ def unpacked(raw: IO[bytes]) -> Any:
     return raw
 
 
+def matrices_in(folder: str) -> list[Path]:
+    return sorted(Path(folder).glob("[!.]*.mtx*"))
+
+
 def detect_format(path: str) -> str:
     mode = Path(path).stat().st_mode
     if stat.S_ISDIR(mode):
+        if matrices_in(path):
+            return "mtx"
         raise InputError(f"{path} is a folder. Give the files inside it.")
     if not stat.S_ISREG(mode):
         raise InputError(f"{path} is a pipe or a device. Save the table to a file first.")
@@ -57,4 +68,4 @@ def detect_format(path: str) -> str:
             if compressed:
                 raise InputError(f"{path} is a compressed {name} file. Unpack it first.")
             return name
-    return "text"
+    return "mtx" if start.startswith(b"%%MatrixMarket") else "text"
