@@ -34,7 +34,7 @@ def test_counts_of_unequal_depth_keep_their_zeros_tied_and_their_true_edge():
     counts = pd.DataFrame(rng.multinomial(rng.lognormal(9, 0.7, 150).astype(int), shares))
     assert log_ratios(counts, "taxa", Remarks())[counts == 0].nunique().max() == 1
     fit = copulanet.estimate(counts, normalise="clr")
-    assert np.mean(fit.edges(max_q=1)["p"] < 0.05) < 0.08
+    assert np.mean(fit.edges(max_q=1)["p_value"] < 0.05) < 0.08
     assert fit.rho.iloc[1, 2] > 0.5
 
 

@@ -15,6 +15,7 @@ FEWEST_PARTS = 3
 # A false correlation of this many standard errors puts 5.7% of null pairs under p = 0.05.
 HARMLESS = 0.25
 ROUNDS = 10
+MOSTLY_ZERO = 0.6
 
 
 def shares_warning(values: np.ndarray, what: str, remedy: str) -> list[str]:
@@ -29,9 +30,13 @@ def shares_warning(values: np.ndarray, what: str, remedy: str) -> list[str]:
     totals, largest, total = totals[read], largest[read], np.median(totals[read])
     if values.shape[1] > MANY_PARTS and np.median(largest / totals) < DOMINANT_SHARE:
         return []
-    fixed = totals.std() < 0.05 * np.sqrt(np.nan_to_num(values[read]).var(axis=0).sum())
+    # What the totals would vary by if the parts were independent.
+    free = np.sqrt(np.nan_to_num(values[read]).var(axis=0).sum())
+    fixed = totals.std() < 0.05 * free
     # Rare parts have often been filtered out.
-    filtered = any(0.9 * whole < total and totals.max() < 1.001 * whole for whole in (1, 100))
+    filtered = totals.std() < 0.5 * free and any(
+        0.9 * whole < total and totals.max() < 1.001 * whole for whole in (1, 100)
+    )
     if not fixed and not filtered:
         return []
     return [
@@ -68,6 +73,11 @@ def log_ratios(table: pd.DataFrame, layer: str, remarks: Remarks) -> pd.DataFram
             "is drawn, with a fixed seed, from within its standard error."
         )
     ratios, zero = logs - centre[:, None], values == 0
+    if zero.mean() > MOSTLY_ZERO:
+        remarks.warnings.append(
+            f"{layer}: {zero.mean():.0%} of the values are zero, so the log-ratios are uncertain "
+            "and some false edges may remain. Merge rare parts, or leave out shallow samples."
+        )
     if zero.any():
         low = _undetected(ratios, zero)
         if tied := np.sum(low & ~zero):
@@ -90,7 +100,7 @@ def _centre(logs: np.ndarray) -> tuple[np.ndarray, float, float]:
     """
     seen = ~np.isnan(logs)
     logs, counts = np.nan_to_num(logs), seen.sum(axis=0)
-    weights = presence = (counts / len(logs)) ** 4
+    weights = presence = (counts / len(logs)) ** 2
     centre = np.zeros(len(logs))
     for _ in range(ROUNDS):
         own = seen * (logs - np.sum(seen * (logs - centre[:, None]), axis=0) / counts)
@@ -101,7 +111,9 @@ def _centre(logs: np.ndarray) -> tuple[np.ndarray, float, float]:
         # Without a floor, the steadiest part would end as the only reference.
         weights = presence / np.maximum(spread, typical / 2)
     variance = np.sum(weights**2 * spread) / weights.sum() ** 2
-    return centre - centre.mean(), np.sqrt(variance), variance / max(typical - variance, variance)
+    # Only the parts that make up the centre are correlated by it.
+    bias = presence.mean() * variance / max(typical - variance, variance)
+    return centre - centre.mean(), np.sqrt(variance), bias
 
 
 def _draws(samples: pd.Index) -> np.ndarray:
