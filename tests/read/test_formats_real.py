@@ -42,7 +42,7 @@ def test_cbioportal_clinical_file(reference_data):
 def test_cbioportal_maf(reference_data):
     path = reference_data("cbioportal/data_mutations_extended.maf")
     variants = pd.read_csv(path, sep="\t", skiprows=1)
-    counted = variants[variants.Variant_Classification != "Silent"]
+    counted = variants.query("Variant_Classification != 'Silent' and Mutation_Status != 'Germline'")
     sheet = read_sheet(path)
     assert set(sheet.rows) == set(variants.Tumor_Sample_Barcode)
     found = {

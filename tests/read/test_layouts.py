@@ -189,3 +189,11 @@ def test_geo_series_matrix(tmp_path):
     assert "truncated" in refusal(write(tmp_path / "cut.txt", text[: text.index('"906')]))
     empty = re.sub(r'"9\d\d_at.*\n', "", text)
     assert "supplementary" in refusal(write(tmp_path / "empty.txt", empty))
+
+
+def test_a_long_table_in_parquet(tmp_path):
+    rows = [(f"s{k}", name, k * step % 7) for k in range(8) for name, step in (("a", 1), ("b", 3))]
+    pd.DataFrame(rows, columns=["who", "what", "level"]).to_parquet(tmp_path / "long.parquet")
+    layer = {"file": tmp_path / "long.parquet", "long": ["who", "what", "level"]}
+    values = read_tables({"x": layer}).values
+    assert values.shape == (8, 2) and values.loc["s2", "x:b"] == 6

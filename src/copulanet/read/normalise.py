@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from copulanet.errors import InputError
+from copulanet.read.sheet import option
 
 METHODS = ("deseq2", "poscounts")
 
@@ -21,11 +22,14 @@ def size_factors(counts: pd.DataFrame, method: str = "deseq2") -> pd.Series:
     if not values.size:
         raise InputError(
             "No gene has a count for every sample, so size factors cannot be computed. Leave out "
-            "the samples with most missing counts, or do not normalise."
+            f"the samples with most missing counts with {option('drop_samples')}, "
+            "or do not normalise."
         )
     if not values.any(axis=1).all():
         empty = counts.index[~values.any(axis=1)][0]
-        raise InputError(f"Sample {empty} has no reads at all. Leave it out.")
+        raise InputError(
+            f"Sample {empty} has no reads at all. Leave it out with {option('drop_samples')}."
+        )
     factors = _median_of_ratios(values) if method == "deseq2" else _positive_counts(values)
     return pd.Series(factors, counts.index, name="size_factor")
 

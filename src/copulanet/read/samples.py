@@ -132,7 +132,8 @@ def _too_few(ids: Mapping[str, pd.Index], paths: Mapping[str, str], shared: int)
     if len(ids) == 1:
         return InputError(
             f"An estimate needs at least {MIN_SAMPLES} samples, and there are {shared}:{listing}\n"
-            f"If those are not the samples, correct {option('samples_in')}."
+            "If each file holds one sample, give them all, as a folder or a pattern. "
+            f"If a table was read the wrong way round, correct {option('samples_in')}."
         )
     remedy = _near_misses(ids, paths) or (
         "Give each sample one id in all files. To match TCGA barcodes by patient, use --match tcga "

@@ -2,8 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -157,8 +156,7 @@ def join_layers(read: Layers, settings: Mapping[str, Any], covariates: Any = Non
         name = f"{layer}:depth"
         depth = derived.get(name) if name in settings.get("adjust_for", []) else None
         own = own | {"file": paths[layer]}
-        with _advice_on_samples():
-            prepared = prepare_layer(present, layer, own, codings[layer], remarks, depth)
+        prepared = prepare_layer(present, layer, own, codings[layer], remarks, depth)
         tables[layer] = prepared.reindex(samples)
         if tables[layer].empty:
             remarks.warnings.append(f"{paths[layer]}: no usable variable is left in this layer.")
@@ -181,18 +179,6 @@ def join_layers(read: Layers, settings: Mapping[str, Any], covariates: Any = Non
     )
     dataset.sheet = known if known.shape[1] else None
     return adjust(dataset, settings, covariates)
-
-
-@contextmanager
-def _advice_on_samples() -> Iterator[None]:
-    """Normalising says to leave samples out, and only files have an option that does."""
-    try:
-        yield
-    except InputError as error:
-        said = str(error)
-        if "Leave" not in said or "sample" not in said.lower() or "--drop-samples" in said:
-            raise
-        raise InputError(f"{said} {option('drop_samples')} leaves samples out.") from None
 
 
 def _read(settings: Mapping[str, Any], remarks: Remarks) -> Sheet:

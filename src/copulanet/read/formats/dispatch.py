@@ -23,7 +23,11 @@ _READERS = {
     "mtx": read_mtx,
 }
 # Options that would go unheeded in other formats.
-_ONLY_FOR = {"matrix": ("h5ad",), "modality": ("h5ad", "mtx")}
+_ONLY_FOR: dict[str, tuple[str, ...]] = {"matrix": ("h5ad",), "modality": ("h5ad", "mtx")}
+_ONLY_FOR |= dict.fromkeys(
+    ["keep_columns", "drop_columns", "missing", "blanks", "long", "mutations"],
+    ("text", "xlsx", "parquet"),
+)
 
 
 def read_sheet(path: PathLike, options: ReadOptions | None = None) -> Sheet:
@@ -37,7 +41,10 @@ def read_sheet(path: PathLike, options: ReadOptions | None = None) -> Sheet:
         kind = detect_format(reading.path)
         for key, kinds in _ONLY_FOR.items():
             if getattr(reading.options, key) and kind not in kinds:
-                raise InputError(f"{path} holds no choice of {key}. Leave {option(key)} out.")
+                raise InputError(
+                    f"{path}: {option(key)} does not apply to this format. Leave it out, or "
+                    "give it to one layer, as LAYER=VALUE."
+                )
         sheet = _READERS[kind](reading)
     except FileNotFoundError as error:
         raise InputError(f"{path} does not exist. Check the path.") from error

@@ -1,7 +1,7 @@
 """A Parquet table."""
 
 from collections.abc import Iterator
-from itertools import compress
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,8 @@ from copulanet import limits
 from copulanet.errors import InputError
 from copulanet.read.formats.ids import assign_roles, check_ids, names_ids
 from copulanet.read.formats.labels import clean
-from copulanet.read.formats.maf import is_maf_header, read_maf
+from copulanet.read.formats.layouts import read_records
+from copulanet.read.formats.maf import is_maf_header
 from copulanet.read.formats.missing import settle_missing
 from copulanet.read.formats.numbers import NumberParser, dashes_to_missing, refuse_infinite
 from copulanet.read.formats.reading import Reading, Record, quoted, some
@@ -27,8 +28,8 @@ def read_parquet(reading: Reading) -> Sheet:
     with Path(reading.path).open("rb") as raw, reading.parsing("Parquet"):
         file = pq.ParquetFile(raw)
         schema, count = file.schema_arrow, file.metadata.num_rows
-        if is_maf_header(schema.names):
-            return read_maf(reading, [], Record(1, schema.names), _records(file))
+        if is_maf_header(schema.names) or reading.options.long or reading.options.mutations:
+            return read_records(reading, chain([Record(1, schema.names)], _records(file)))
         limits.check_size(reading.path, count, len(schema) - 1)
         if not count or len(schema) < 2:
             raise InputError(f"{reading.path} has no ids with values. Export it again.")
