@@ -14,6 +14,7 @@ SECTIONS = {
     "modules": "modules beside WGCNA's, on real data; takes minutes and 5 GB of temporary disk",
     "transcriptome": "a whole transcriptome beside WGCNA; needs 10 GB of disk and 8 GB of memory",
     "single_cells": "sparse counts to a report, adjusted for depth; takes minutes",
+    "groups": "two halves of a transcriptome compared, beside their own estimates; takes minutes",
     "cluster": "each job of a result in parts, at two sizes",
     "peers": "latentcor and polycor; installs latentcor into .venv-latentcor on first use",
     "expression": "reading 25 million expression rows; takes minutes and 1 GB of temporary disk",

@@ -40,10 +40,15 @@ def run(repeats: int) -> Iterator[Row]:
             yield skipped("glioblastoma", error)
 
 
-def glioblastoma(folder: Path) -> Iterator[Row]:
+def write_expressed(path: Path) -> pd.DataFrame:
     counts = pd.read_csv(reference_file("gbm/rna_counts.tsv.gz"), sep="\t", index_col=0)
     counts = counts[counts.median(axis=1) >= LEAST_MEDIAN]
-    counts.to_csv(folder / "rna.tsv", sep="\t")
+    counts.to_csv(path, sep="\t")
+    return counts
+
+
+def glioblastoma(folder: Path) -> Iterator[Row]:
+    counts = write_expressed(folder / "rna.tsv")
     compile_kernels(folder)
     command, times = [*COPULANET, "estimate", "rna.tsv", "--normalise", "rna", "-o", "out"], {}
     for store in "all", "edges":

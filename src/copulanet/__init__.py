@@ -7,9 +7,11 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.versions import __version__
 
 if TYPE_CHECKING:
+    from copulanet.analysis.compare import compare as compare
     from copulanet.analysis.estimate import estimate as estimate
     from copulanet.analysis.run import analyse as analyse
     from copulanet.dataset import Dataset as Dataset
+    from copulanet.network.differences import Differences as Differences
     from copulanet.network.direct import DirectLinks as DirectLinks
     from copulanet.network.direct import direct_links as direct_links
     from copulanet.network.enrichment import enrich as enrich
@@ -27,9 +29,11 @@ if TYPE_CHECKING:
 
 # Imported at first use, so that the Snakefile can be read where only Snakemake is installed.
 _PUBLIC = {
+    "analysis.compare": ["compare"],
     "analysis.estimate": ["estimate"],
     "analysis.run": ["analyse"],
     "dataset": ["Dataset"],
+    "network.differences": ["Differences"],
     "network.direct": ["DirectLinks", "direct_links"],
     "network.enrichment": ["enrich"],
     "network.fit": ["Fit", "load"],

@@ -114,6 +114,44 @@ rule meaning:
         "../scripts/step.py"
 
 
+rule compare_tiles:
+    input:
+        estimate="results/{dataset}/estimate.h5",
+    output:
+        part=temp(r"results/{dataset}/comparisons/{job}-of-{jobs,\d+}.h5"),
+    log:
+        "logs/{dataset}/compare/{job}-of-{jobs}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "compare_tiles"),
+        runtime=from_plan(runtime_minutes, "compare_tiles"),
+    params:
+        settings=settings_of("differences"),
+    script:
+        "../scripts/compare_tiles.py"
+
+
+rule differences:
+    input:
+        unpack(needs("differences")),
+        parts=comparisons,
+    output:
+        writes("differences"),
+    log:
+        "logs/{dataset}/differences.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=from_plan(memory_mb, "differences"),
+        runtime=from_plan(runtime_minutes, "differences"),
+    params:
+        step="differences",
+        settings=settings_of("differences"),
+    script:
+        "../scripts/step.py"
+
+
 rule figures:
     input:
         unpack(needs("figures")),

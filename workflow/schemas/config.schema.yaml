@@ -249,6 +249,7 @@ properties:
           type: array
           items: {type: string, minLength: 1}
         gtf: {description: 'A GTF file, which gives Ensembl ids their symbols.', type: string, minLength: 1}
+        groups: {description: Compare the networks of this sheet column's groups., type: string, minLength: 1}
         layers:
           description: 'By name: a file, or a file with its settings.'
           type: object

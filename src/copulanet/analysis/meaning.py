@@ -15,6 +15,7 @@ from copulanet.network.fit import Fit
 from copulanet.network.modules import HUBS_A_MODULE
 from copulanet.network.traits import BEST_VARIABLES, trait_table, variable_table
 from copulanet.read.gene_sets import read_gene_sets
+from copulanet.read.groups import group_labels, split_groups
 from copulanet.read.gtf import ANY_GTF, read_gtf
 from copulanet.read.traits import chosen_traits
 
@@ -27,7 +28,9 @@ def write_scores(scores: pd.DataFrame, folder: Path) -> None:
 
 
 def check_meaning(dataset: Dataset, settings: Mapping[str, Any]) -> None:
-    """Raise before the estimate what `write_meaning` would raise after it."""
+    """Raise before the estimate what the steps would raise after it."""
+    if settings["groups"]:
+        split_groups(dataset, group_labels(dataset, settings["groups"]))
     chosen_traits(dataset, settings["traits"])
     read_gene_sets(settings["gene_sets"] or [])
     if settings["gtf"]:

@@ -146,10 +146,16 @@ MEANING = (
     Setting("gtf", TEXT, None, "A GTF file, which gives Ensembl ids their symbols.", "FILE"),
 )
 
+# Keys of one dataset: which of its samples are compared.
+GROUPS = (
+    Setting("groups", TEXT, None, "Compare the networks of this sheet column's groups.", "NAME"),
+)
+
 # Keys of one dataset: what is estimated from it.
 MODEL = (
     Setting("margins", MARGINS, "calibrated", "heterocop matches the paper and its R package."),
     *MEANING,
+    *GROUPS,
 )
 
 # Keys that hold for every dataset.

@@ -121,6 +121,20 @@ _STEPS = (
         reads=("gene_sets", "gtf"),
     ),
     Step(
+        "differences",
+        "Differences between groups",
+        "analysis.compare:write_differences",
+        (
+            *(f"differences.{suffix}" for suffix in ("tsv", "parquet", "json")),
+            *("rewiring.tsv", "module_preservation.tsv"),
+            *_tables("group_modules"),
+            *_figures("differences"),
+        ),
+        needs=("modules",),
+        settings=("groups", *_EDGE_RULE, "max_rows", "resolution", "seed"),
+        switch="groups",
+    ),
+    Step(
         "figures",
         "Figures",
         "analysis.outputs:write_figures",
@@ -165,7 +179,7 @@ _STEPS = (
         "analysis.outputs:write_closing",
         ("report.html", SUMMARY, "settings.json"),
         needs=(
-            *("checks", "edges", "modules", "meaning", "figures"),
+            *("checks", "edges", "modules", "meaning", "differences", "figures"),
             *("nearest_correlation", "direct_links"),
         ),
         settings=None,

@@ -8,6 +8,7 @@ from typing import Any
 from copulanet.files import read_json
 from copulanet.network.fit import Fit
 from copulanet.report.advice import adjustment
+from copulanet.report.differences import difference_lines
 from copulanet.report.meaning import meaning_lines
 from copulanet.report.results import cautions
 
@@ -38,6 +39,7 @@ def summarise(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> str:
         f"(q ≤ {edges['max_q']:g} and |rho| ≥ {edges['min_abs_rho']:g}).",
         f"Modules: {modules['modules']:,}. {modules['note']}".strip(),
         *meaning_lines(folder),
+        *(difference_lines(folder) if settings["groups"] else []),
         *([f"Warnings: {len(dataset.warnings)}; see the report."] if dataset.warnings else []),
         *cautions(folder, settings),
     ]

@@ -10,6 +10,7 @@ from copulanet.analysis.config import checked_settings, files_of
 from copulanet.analysis.settings import (
     ADJUSTMENT,
     ANALYSIS,
+    GROUPS,
     LAYER,
     MEANING,
     MODEL,
@@ -46,9 +47,10 @@ def describe_estimate(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
     parser.add_argument("--threads", type=_positive, metavar="N", help="default: all cores")
     groups = {
-        "the model": tuple(setting for setting in MODEL if setting not in MEANING),
+        "the model": tuple(setting for setting in MODEL if setting not in MEANING + GROUPS),
         "the network": ANALYSIS,
         "what the modules mean": MEANING,
+        "differences": GROUPS,
     }
     _add_flags(parser, groups)
 

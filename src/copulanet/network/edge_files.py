@@ -37,7 +37,7 @@ def _as_table(fit: Pairs, ids: pa.Array, whole: Side | None, block: Block) -> pa
     )
 
 
-def _write_tables(tables: Iterable[pa.Table], metadata: Mapping[Any, Any], path: PathLike) -> None:
+def write_parquet(tables: Iterable[pa.Table], adjusted_for: Sequence[str], path: PathLike) -> None:
     tables = iter(tables)
     first = next(tables)
     # Measured numbers hardly compress, and trying takes most of the time.
@@ -47,7 +47,7 @@ def _write_tables(tables: Iterable[pa.Table], metadata: Mapping[Any, Any], path:
     options |= {"store_schema": False, "write_batch_size": 2**15}
     with atomic(path) as scratch:
         with pq.ParquetWriter(scratch, first.schema, **options) as writer:
-            writer.add_key_value_metadata(metadata)
+            writer.add_key_value_metadata({"adjusted_for": json.dumps(adjusted_for)})
             for table in chain([first], tables):
                 writer.write_table(table)
         _remove(Path(path))
@@ -65,15 +65,14 @@ def write_all_edges(
     """Write the edges in a share of the tiles, in bounded memory; return what else is there."""
     survey, ids = Survey(settings["max_rows"]), fit.dataset.variables.index
     describe = partial(_as_table, fit, pa.array([str(own) for own in ids]), whole_side(fit))
-    metadata = {"adjusted_for": json.dumps(fit.dataset.adjusted_for)}
-    _write_tables(walk(fit, settings, survey, describe, share), metadata, path)
+    write_parquet(walk(fit, settings, survey, describe, share), fit.dataset.adjusted_for, path)
     return survey
 
 
 def join_edges(parts: Sequence[PathLike], path: PathLike) -> None:
     files = [pq.ParquetFile(part) for part in parts]
     tables = (file.read_row_group(k) for file in files for k in range(file.num_row_groups))
-    _write_tables(tables, files[0].schema_arrow.metadata, path)
+    write_parquet(tables, json.loads(files[0].schema_arrow.metadata[b"adjusted_for"]), path)
 
 
 def keep_edges(parts: Sequence[PathLike], folder: Path) -> None:

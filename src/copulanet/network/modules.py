@@ -100,11 +100,8 @@ def modules_of(
 ) -> Modules:
     """From the stored neighbours and the variables' `degrees`, reading no matrix."""
     variables = fit.variables[["layer", "name"]]
-    neighbours = summary_of(fit, Neighbours)
     latent = standard_scores(fit, np.arange(len(variables)))
-    links = _links(neighbours, rule, discoveries)
-    level = 1.0 if rule.max_q is None else rule.max_q
-    module = partition(links, latent, neighbours.layers, level, resolution, seed)
+    module = label_modules(summary_of(fit, Neighbours), latent, rule, discoveries, resolution, seed)
 
     scores, membership = np.empty((module.max(), latent.shape[1])), np.full(len(module), np.nan)
     for k, members in enumerate(members_of(module)):
@@ -135,6 +132,19 @@ def modules_of(
         {**vars(rule), "resolution": resolution, "seed": seed},
         pd.DataFrame(scores.T, fit.dataset.values.index, pd.Index(summary["module"])),
     )
+
+
+def label_modules(
+    neighbours: Neighbours,
+    latent: np.ndarray,
+    rule: EdgeRule,
+    discoveries: Discoveries,
+    resolution: float,
+    seed: int,
+) -> np.ndarray:
+    """Each variable's module, or 0."""
+    links, level = _links(neighbours, rule, discoveries), 1.0 if rule.max_q is None else rule.max_q
+    return partition(links, latent, neighbours.layers, level, resolution, seed)
 
 
 def _links(neighbours: Neighbours, rule: EdgeRule, discoveries: Discoveries) -> Block:

@@ -27,7 +27,7 @@ def exceeds(values: np.ndarray, threshold: float) -> np.ndarray:
     return values > threshold + TIE
 
 
-class _Best:
+class Best:
     """The pairs with the least `key`. Ties go by position, so that tiles and jobs do not matter."""
 
     def __init__(self, most: int) -> None:
@@ -65,7 +65,7 @@ class Survey:
 
     def __init__(self, max_rows: int) -> None:
         self.counts: dict[str, np.ndarray] = {}
-        self._best = {name: _Best(MOST_DRAWN) for name in COEFFICIENTS} | {"edges": _Best(max_rows)}
+        self._best = {name: Best(MOST_DRAWN) for name in COEFFICIENTS} | {"edges": Best(max_rows)}
 
     def add(self, counts: Mapping[str, np.ndarray], lists: Mapping[str, Block]) -> None:
         for name, values in counts.items():

@@ -94,7 +94,7 @@ def trait_table(
             why = f"determined by the covariates, or {why}"
         notes.append(f"Skipped as a trait ({why}): {some(lost, 20)}.")
         pairs = pairs[pairs["other"].map(estimated)]
-    pairs = pairs.assign(q_value=_corrected(pairs["p_value"]))
+    pairs = pairs.assign(q_value=corrected(pairs["p_value"]))
     return _described(pairs, columns, labels, fit), notes
 
 
@@ -117,7 +117,7 @@ def variable_table(
     pairs = pairs[(pairs["module"] != own[chosen][pairs["other"]]) & pairs["p_value"].notna()]
     kept = [pairs.head(0).assign(q_value=np.nan)]
     for _, part in pairs.groupby(pd.factorize(labels["layer"])[0][pairs["other"]]):
-        part = part.assign(q_value=_corrected(part["p_value"]))
+        part = part.assign(q_value=corrected(part["p_value"]))
         supported = part.index[part["q_value"] <= max_q]
         best = part.groupby("other")["p_value"].min().nsmallest(BEST_VARIABLES).index
         strongest = part["p_value"][supported].nsmallest(MOST_ROWS).index
@@ -148,7 +148,7 @@ def _estimate(
     return columns, pd.DataFrame(pairs)
 
 
-def _corrected(p: pd.Series) -> pd.Series:
+def corrected(p: pd.Series) -> pd.Series:
     tested = p.dropna()
     return pd.Series(scipy.stats.false_discovery_control(tested), tested.index, float).reindex(
         p.index

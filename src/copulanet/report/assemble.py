@@ -16,12 +16,13 @@ from copulanet.network.survey import Survey
 from copulanet.report import assets
 from copulanet.report.advice import adjustment
 from copulanet.report.core import core_variables
+from copulanet.report.differences import difference_lines
 from copulanet.report.findings import findings
 from copulanet.report.meaning import meaning_lines
 from copulanet.report.network import build_network
 from copulanet.report.results import cautions, read_results
 from copulanet.report.selection import select_pairs
-from copulanet.report.tables import build_tables
+from copulanet.report.tables import build_tables, group_tables
 from copulanet.report.wording import counted, shorten
 
 LONGEST_SETTINGS = 20_000
@@ -48,9 +49,10 @@ def write_report(
         adjustment=adjustment(fit.dataset.adjusted_for),
         findings=findings(results, selection),
         meaning=meaning_lines(folder),
+        differences=difference_lines(folder) if settings["groups"] else [],
         network=build_network(results, selection, settings["seed"]),
-        tables=build_tables(results),
-        figures=assets.figures(results.folder),
+        tables=build_tables(results) | (group_tables(results) if settings["groups"] else {}),
+        figures=assets.figures(results.folder, *(["differences"] if settings["groups"] else [])),
         cap_notice=cap_notice(results.edges) if capped else "",
         settings=_as_yaml(settings),
         scripts=scripts,

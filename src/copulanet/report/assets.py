@@ -57,10 +57,10 @@ def security_policy(allowed: Iterable[str]) -> str:
     )
 
 
-def figures(folder: Path) -> dict[str, str]:
+def figures(folder: Path, *more: str) -> dict[str, str]:
     """Data addresses by name, for the figures that there is room for."""
     room, addresses = MOST_FIGURE_BYTES, {}
-    for name in FIGURES:
+    for name in (*more, *FIGURES):
         picture = (folder / "figures" / f"{name}.png").read_bytes()
         if len(picture) <= room:
             room -= len(picture)

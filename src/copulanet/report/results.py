@@ -17,6 +17,7 @@ from copulanet.network.fit import Fit
 # Read as text even where they look like numbers.
 _TEXT = dict.fromkeys(["id", "source", "target", "genes", "layers", "hubs"], str)
 _TEXT |= dict.fromkeys(["name", "trait", "level", "variable", "gene_set", "symbol"], str)
+_TEXT |= {"found_in": str}
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,9 @@ class Results:
 
     def table(self, name: str) -> pd.DataFrame:
         return _read(self.folder / "tables" / f"{name}.tsv")
+
+    def file(self, name: str) -> pd.DataFrame:
+        return _read(self.folder / f"{name}.tsv")
 
     def of_modules(self, name: str) -> pd.DataFrame:
         return _read(self.folder / f"module_{name}.tsv")

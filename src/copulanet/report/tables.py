@@ -60,6 +60,43 @@ def build_tables(results: Results) -> dict[str, Table]:
     return tables
 
 
+def group_tables(results: Results) -> dict[str, Table]:
+    pairs, rewiring, modules = map(results.file, ("differences", "rewiring", "module_preservation"))
+    columns = {"source": ("Source", VARIABLE), "target": ("Target", VARIABLE)}
+    columns |= {
+        own: (f"rho in {shorten(own[4:], 30)}", ".2f") for own in pairs if own.startswith("rho_")
+    }
+    columns |= ({"change": ("Change", TEXT)} if "change" in pairs else {}) | {
+        "q_value": ("q", ".2g")
+    }
+    rewiring = rewiring[rewiring["changed"] > 0].sort_values(
+        ["changed", "rewiring"], ascending=False
+    )
+    rewired = {"id": ("Variable", VARIABLE), "changed": ("Pairs that changed", COUNT)}
+    held = {
+        "found_in": ("Found in", TEXT),
+        "module": ("Module", COUNT),
+        "size": ("Variables", COUNT),
+    }
+    held |= {
+        "group": ("Group", TEXT),
+        "cohesion": ("Cohesion", ".2f"),
+        "chance": ("By chance", ".2f"),
+    }
+    held |= {
+        "verdict": ("Verdict", TEXT),
+        "mean_score": ("Mean score", ".2f"),
+        "score_q_value": ("Scores differ, q", ".2g"),
+    }
+    return {
+        "changes": _table(pairs, columns, "differences.tsv", 50),
+        "rewiring": _table(
+            rewiring, rewired | {"rewiring": ("Rewiring", ".1f")}, "rewiring.tsv", 20
+        ),
+        "preservation": _table(modules, held, "module_preservation.tsv", 60),
+    }
+
+
 def _network(results: Results) -> dict[str, Table]:
     modules = {
         "module": ("Module", COUNT),

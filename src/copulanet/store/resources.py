@@ -28,6 +28,8 @@ BYTES_A_TILE_CELL = 300
 BYTES_A_VALUE = 32
 # What a thread's patch of pairs takes, whatever the size.
 BYTES_A_THREAD = 200e6
+# Comparing a few groups, over estimating all their samples as one.
+COMPARISON_COST = 3
 UNPLANNED = Plan(1000, 250, "", 256, [[0]], 60, "")
 
 
@@ -39,6 +41,8 @@ def memory_mb(step: str, plan: Plan, threads: int, attempt: int) -> int:
     needed = threads * (BYTES_A_THREAD + tile + sides) + BYTES_A_VARIABLE * plan.variables
     if step != "estimate_tiles":
         needed += BYTES_A_VALUE * plan.samples * plan.variables
+    if step in ("compare_tiles", "differences"):
+        needed *= COMPARISON_COST
     return math.ceil(BASE_MB + needed / 1e6) * 2 ** (attempt - 1)
 
 
@@ -48,6 +52,10 @@ def runtime_minutes(step: str, plan: Plan, threads: int, attempt: int) -> int:
     walking = SECONDS_A_PAIR["edges"] + plan.samples * INTERVAL_SECONDS_A_SAMPLE / threads
     if step == "estimate_tiles":
         seconds += plan.seconds_a_job / threads
+    elif step == "compare_tiles":
+        seconds += COMPARISON_COST * plan.seconds_a_job / threads
+    elif step == "differences":
+        seconds = COMPARISON_COST * seconds + pairs * COPY_SECONDS_A_PAIR
     elif step == "survey":
         seconds += pairs * walking / len(plan.jobs)
     elif step == "edges":

@@ -60,5 +60,10 @@ def kept_surveys(wildcards):
     raise WorkflowError(f"{path} no longer plans a result in parts. Run the same command again.")
 
 
+def comparisons(wildcards):
+    jobs = len(plan_of(wildcards.dataset).jobs)
+    return [f"results/{wildcards.dataset}/comparisons/{job}-of-{jobs}.h5" for job in range(jobs)]
+
+
 def setting(name):
     return lambda wildcards: dataset_settings(config, wildcards.dataset)[name]
