@@ -265,3 +265,14 @@ def test_the_command_and_the_workflow(tmp_path, monkeypatch, run_workflow, capsy
     page = (tmp_path / "out/report.html").read_text()
     assert "What differs between the groups" in page and "<b>tumour" not in page
     assert not list(tmp_path.glob("out/.copulanet-*"))
+
+
+@pytest.mark.slow
+def test_noise_in_three_groups_gives_empty_tables(tmp_path):
+    frame = paired(np.random.default_rng(10), 60, np.zeros(3), [NORMAL, MUTATION(0.1)])
+    sheet = pd.DataFrame({"dose": [0, 0.5, 1] * 20})
+    copulanet.analyse(frame, tmp_path / "out", sample_sheet=sheet, groups="dose")
+    table = read_table(tmp_path / "out/differences.tsv")
+    assert table.empty and {"rho_0", "rho_0.5", "n_1"} <= set(table)
+    assert pd.read_parquet(tmp_path / "out/differences.parquet").empty
+    assert "0 of" in (tmp_path / "out/summary.txt").read_text()

@@ -96,7 +96,7 @@ def compare_tiles(
         for name in ("theta", "variance", "sound", "rough")
     )
     if rows == columns:
-        sound &= ~np.tri(*sound.shape[1:], dtype=bool)
+        sound = np.triu(sound, 1)
     smooth = (sound & ~rough) / variance
     excess = sum(own.excess * weight for own, weight in zip(parts, smooth, strict=True))
     excess /= np.maximum(smooth.sum(axis=0), 1e-300)
@@ -112,9 +112,9 @@ def compare_tiles(
         ends = intervals(own.side, i + rows.start, j + columns.start, tile["rho"][at], 1)
         reach = np.abs(np.arctanh(np.clip(ends.T, -1 + 1e-9, 1 - 1e-9)) - theta[k][at])
         down[k][at], up[k][at] = np.maximum(reach, 1e-6)
-    own = theta[:, remarkable]
-    facing = np.where(own > mean[remarkable], down[:, remarkable], up[:, remarkable])
-    statistic[remarkable] = _homogeneity(own, sound[:, remarkable] * (Z_95 / facing) ** 2)[0]
+    chosen = theta[:, remarkable]
+    facing = np.where(chosen > mean[remarkable], down[:, remarkable], up[:, remarkable])
+    statistic[remarkable] = _homogeneity(chosen, sound[:, remarkable] * (Z_95 / facing) ** 2)[0]
     log10_p[remarkable] = _log10_p(statistic[remarkable], freedom[remarkable])
     statistic = np.where(freedom > 0, statistic / np.maximum(freedom, 1), np.nan)
     return {"log10_p": log10_p, "statistic": statistic, "sound": sound, "down": down, "up": up}

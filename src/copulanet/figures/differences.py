@@ -1,5 +1,7 @@
 """What changes between groups: pairs, variables and modules."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -17,7 +19,7 @@ def _short(name: object) -> str:
     return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 1]}…"
 
 
-def _look(group: int) -> dict[str, str]:
+def _look(group: int) -> dict[str, Any]:
     return {
         "color": PALETTE[group % len(PALETTE)],
         "marker": "osD^"[group % 4 if group < 8 else (group + 1) % 4],

@@ -26,7 +26,8 @@ def difference_lines(folder: Path) -> list[str]:
         total = counted(own["module"].nunique(), "module")
         if found_in == ALL_SAMPLES:
             differ = own["module"][own["score_q_value"] <= record["max_q"]].nunique()
-            lines.append(f"The score differs between the groups in {differ:,} of {total}.")
+            if record["column"] not in record["adjusted_for"]:
+                lines.append(f"The score differs between the groups in {differ:,} of {total}.")
             continue
         kept = own[own["group"] != found_in].groupby("group", sort=False)["verdict"]
         counts = ", ".join(
