@@ -5,13 +5,15 @@ import runpy
 
 import pytest
 from conftest import ROOT
+from matplotlib import pyplot
 
 import copulanet
 
 PUBLIC = {name: getattr(copulanet, name) for name in copulanet.__all__}
 FUNCTIONS = {name: own for name, own in PUBLIC.items() if inspect.isfunction(own)} | {
-    f"Fit.{name}": own
-    for name, own in inspect.getmembers(copulanet.Fit, inspect.isfunction)
+    f"{kind.__name__}.{name}": own
+    for kind in (copulanet.Fit, copulanet.Differences)
+    for name, own in inspect.getmembers(kind, inspect.isfunction)
     if not name.startswith("_")
 }
 # A room imports only those before it, and the declarations.
@@ -27,6 +29,7 @@ def test_public_functions_are_documented_with_an_example_that_runs(name, tmp_pat
         assert word in text
     example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example)
+    pyplot.close("all")
     assert attempted and not failed
 
 
@@ -35,6 +38,11 @@ def test_the_types_that_are_returned_are_public(name):
     returned = inspect.signature(FUNCTIONS[name]).return_annotation
     if getattr(returned, "__module__", "").startswith("copulanet"):
         assert PUBLIC[returned.__name__] is returned
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_the_manual_names_every_function(name):
+    assert f"`{name.split('.')[-1]}(" in (ROOT / "docs/python.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("room", ROOMS)

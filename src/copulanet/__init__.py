@@ -7,10 +7,15 @@ from copulanet.errors import DataWarning, InputError
 from copulanet.versions import __version__
 
 if TYPE_CHECKING:
+    from copulanet.analysis.check import check as check
     from copulanet.analysis.compare import compare as compare
     from copulanet.analysis.estimate import estimate as estimate
     from copulanet.analysis.run import analyse as analyse
     from copulanet.dataset import Dataset as Dataset
+    from copulanet.figures.pair import plot_pair as plot_pair
+    from copulanet.figures.subnetworks import plot_module as plot_module
+    from copulanet.figures.subnetworks import plot_network as plot_network
+    from copulanet.figures.traits import plot_traits as plot_traits
     from copulanet.network.differences import Differences as Differences
     from copulanet.network.direct import DirectLinks as DirectLinks
     from copulanet.network.direct import direct_links as direct_links
@@ -29,10 +34,14 @@ if TYPE_CHECKING:
 
 # Imported at first use, so that the Snakefile can be read where only Snakemake is installed.
 _PUBLIC = {
+    "analysis.check": ["check"],
     "analysis.compare": ["compare"],
     "analysis.estimate": ["estimate"],
     "analysis.run": ["analyse"],
     "dataset": ["Dataset"],
+    "figures.pair": ["plot_pair"],
+    "figures.subnetworks": ["plot_module", "plot_network"],
+    "figures.traits": ["plot_traits"],
     "network.differences": ["Differences"],
     "network.direct": ["DirectLinks", "direct_links"],
     "network.enrichment": ["enrich"],

@@ -3,18 +3,20 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import h5py
 import numpy as np
 import pandas as pd
 
+from copulanet.display import Displayed, Outline, count_of
 from copulanet.errors import InputError
 from copulanet.files import PathLike
 from copulanet.hdf5 import create_stored, open_stored
 
 
-@dataclass
-class Dataset:
+@dataclass(repr=False)
+class Dataset(Displayed):
     """A samples × variables matrix of floats, NaN where missing, with what is known about it.
 
     `variables` has a row for each column of `values`, indexed by id (`layer:name`), with the
@@ -57,6 +59,22 @@ class Dataset:
     @property
     def adjusted_for(self) -> list[str]:
         return [] if self.covariates is None else [str(name) for name in self.covariates]
+
+    @property
+    def origin(self) -> dict[Any, Any]:
+        """What any display of a result must say of its data."""
+        return {"synthetic": self.synthetic, "adjusted_for": self.adjusted_for}
+
+    def _outline(self) -> Outline:
+        samples, variables = self.values.shape
+        layers = self.variables.assign(discrete=self.discrete).groupby("layer", sort=False)
+        table = layers["discrete"].agg(variables="size", discrete="sum").reset_index()
+        remarks = [*self.warnings, *self.notes]
+        if self.sheet is not None and self.sheet.shape[1]:
+            names = [str(name) for name in self.sheet]
+            remarks.append(f"Sample sheet: {', '.join(names[:20])}{' …' * (len(names) > 20)}")
+        headline = f"{count_of(samples, 'sample')} × {count_of(variables, 'variable')}"
+        return Outline(headline, self.origin, remarks, table)
 
     def with_text_ids(self) -> "Dataset":
         """Files hold ids as text; a frame's columns may be numbers, or pairs of layer and name."""

@@ -1,5 +1,7 @@
 """Seeded positions for the nodes of a network, with no two on top of each other."""
 
+from typing import Any
+
 import igraph
 import numpy as np
 import pandas as pd
@@ -13,9 +15,12 @@ COMPONENT_GAP = 2.0
 SEPARATION_ROUNDS = 200
 
 
-def lay_out(edges: pd.DataFrame, seed: int) -> pd.DataFrame:
-    """Place the nodes of `edges` (source, target) at least 1 apart: `x` and `y`, by id."""
-    ends, ids = pd.factorize(edges[["source", "target"]].to_numpy().ravel(), sort=True)
+def lay_out(edges: pd.DataFrame, seed: int, unlinked: Any = ()) -> pd.DataFrame:
+    """Place the nodes of `edges` (source, target) and the `unlinked` at least 1 apart: `x` and
+    `y`, by id."""
+    linked = edges[["source", "target"]].to_numpy().ravel()
+    codes, ids = pd.factorize(np.append(linked, np.array(unlinked, linked.dtype)), sort=True)
+    ends = codes[: len(linked)]
     points = np.zeros((len(ids), 2))
     if len(ids):
         # Sorted, so that the picture depends on which links there are and not on their order.
@@ -30,8 +35,8 @@ def lay_out(edges: pd.DataFrame, seed: int) -> pd.DataFrame:
 def _shape(component: igraph.Graph) -> np.ndarray:
     """Lay out a connected graph, with its lower left corner at the origin."""
     size = component.vcount()
-    if size == 2:
-        return np.array([[0.0, 0.0], [1.6, 0.0]])
+    if size <= 2:
+        return np.array([[0.0, 0.0], [1.6, 0.0]])[:size]
     points = np.array(component.layout_fruchterman_reingold(niter=500).coords)
     points -= np.median(points, axis=0)
     # Forces crush dense cores and fling chains far out. Keeping each node's direction and its

@@ -27,6 +27,8 @@ METHOD_SYMBOLS = {"copula": "Copula ρ", "spearman": "Spearman’s ρ", "kendall
 METHOD_COLOURS = {"copula": PALETTE[5], "spearman": PALETTE[0], "kendall": PALETTE[2]}
 METHOD_LINES = {"copula": "-", "spearman": "--", "kendall": ":"}
 TYPE_NAMES = {"C": "continuous", "D": "discrete", "B": "binary"}
+# For the user's text, where the settings below are not in force.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _SETTINGS: dict[str, Any] = {
     # Names are the user's text, in which a dollar sign is not mathematics.
@@ -99,6 +101,21 @@ def count_formatter() -> FuncFormatter:
     return FuncFormatter(lambda count, _: f"{count:,.0f}")
 
 
+def shortened(text: str, longest: int = 44) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+
+
+def stamps(synthetic: bool, adjusted_for: Sequence[str], shows_ranks: bool = False) -> list[str]:
+    """What every figure says of its data."""
+    lines = ["Synthetic data"] if synthetic else []
+    if adjusted_for:
+        names = textwrap.shorten(", ".join(adjusted_for), 90, placeholder=" …")
+        lines.append(f"{'Copula adjusted' if shows_ranks else 'Adjusted'} for {names}")
+        lines += ["Spearman and Kendall are marginal (not adjusted)"] if shows_ranks else []
+    return lines
+
+
 @journal_style()
 def save(
     figure: Figure,
@@ -110,16 +127,11 @@ def save(
     """Write `path` as PDF and as PNG. It may end in either suffix, or have none."""
     path = Path(path)
     stem = path.with_suffix("") if path.suffix[1:] in _FORMATS else path
-    stamps = ["Synthetic data"] if synthetic else []
-    if adjusted_for:
-        names = textwrap.shorten(", ".join(adjusted_for), 90, placeholder=" …")
-        stamps.append(f"{'Copula adjusted' if shows_ranks else 'Adjusted'} for {names}")
-        stamps += ["Spearman and Kendall are marginal (not adjusted)"] if shows_ranks else []
-    if stamps:
+    if lines := stamps(synthetic, adjusted_for, shows_ranks):
         look: dict[str, Any] = {"color": PALETTE[5], "weight": "bold"}
         look = look if synthetic else {"color": GREY, "size": 7}
         # As the figure's title, the stamp gets room of its own from the layout.
-        figure.suptitle("\n".join(stamps), x=0.995, ha="right", **look)
+        figure.suptitle("\n".join(lines), x=0.995, ha="right", **look)
     with warnings.catch_warnings(), _bare_fonts():
         # A letter that the font lacks is drawn as a box; the tables have the name in full.
         warnings.filterwarnings("ignore", "Glyph .* missing from")

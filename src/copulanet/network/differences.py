@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from copulanet.analysis.settings import DEFAULT
+from copulanet.display import Displayed, Outline, count_of
 from copulanet.errors import InputError
 from copulanet.estimator.discoveries import Discoveries, from_log10
 from copulanet.estimator.kernels.pairs import BOUNDARY, INTERIOR
@@ -21,7 +22,7 @@ from copulanet.store.pairs import Block, Pairs
 CHANGES = ("gained", "lost", "reversed", "stronger", "weaker")
 
 
-class Differences:
+class Differences(Displayed):
     """How the networks of some groups of samples differ. Get one from `compare`.
 
     `groups` has each group's number of samples, and `notes` says what was left out.
@@ -43,9 +44,15 @@ class Differences:
         for part in parts:
             self._tallies.merge(part)
 
-    def __repr__(self) -> str:
+    def _outline(self) -> Outline:
+        dataset = self._whole.dataset
         sizes = ", ".join(f"{name} ({size})" for name, size in self.groups.items())
-        return f"<Differences of {len(self._whole.dataset.variables)} variables between {sizes}>"
+        return Outline(
+            f"{count_of(len(dataset.variables), 'variable')} between {sizes}",
+            dataset.origin,
+            [*self.notes, "edges(0.05) lists the pairs that differ, and preservation() modules."],
+            self.groups.rename_axis("group").reset_index(name="samples"),
+        )
 
     def edges(self, max_q: float | None = None, pooled: bool = False) -> pd.DataFrame:
         """A row a pair, with its test for a difference: all pairs, unless `max_q` is given.

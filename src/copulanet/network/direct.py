@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from copulanet.analysis.settings import DEFAULT
+from copulanet.display import Displayed, Outline, count_of
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.kernels.intervals import Z_95
 from copulanet.limits import MOST_FOR_DIRECT_LINKS, check_variables
@@ -27,8 +28,8 @@ DUAL_GAP, LASSO_TOLERANCE, MOST_SWEEPS = 1e-5, 1e-9, 500
 REFIT_TOLERANCE, MOST_REFIT_SWEEPS = 1e-5, 100
 
 
-@dataclass(frozen=True)
-class DirectLinks:
+@dataclass(frozen=True, repr=False)
+class DirectLinks(Displayed):
     """The result of `direct_links`.
 
     Attributes
@@ -70,6 +71,11 @@ class DirectLinks:
     converged: bool = True
     note: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
+
+    def _outline(self) -> Outline:
+        headline = f"{count_of(len(self.links), 'link')} at a penalty of {self.penalty:.3g}"
+        headline += "" if self.converged else ", not converged"
+        return Outline(headline, self.links.attrs, [self.note], self.links)
 
 
 def direct_links(
@@ -139,8 +145,10 @@ def direct_links(
     links = believed[["source", "target", "rho", "q_value"]].copy()
     links.insert(2, "partial_correlation", -precision[i, j] / (scale[i] * scale[j]))
     links = links[links["partial_correlation"] != 0]
+    links = links.sort_values("partial_correlation", key=abs, ascending=False, ignore_index=True)
+    links.attrs = fit.dataset.origin
     return DirectLinks(
-        links.sort_values("partial_correlation", key=abs, ascending=False, ignore_index=True),
+        links,
         path,
         float(path["penalty"][path["chosen"]].iloc[0]),
         len(pairs) - len(believed),

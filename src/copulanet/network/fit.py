@@ -4,12 +4,14 @@ import difflib
 from collections.abc import Hashable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from copulanet.analysis.settings import DEFAULT
 from copulanet.analysis.steps import ESTIMATE
+from copulanet.display import Displayed, Outline
 from copulanet.errors import InputError
 from copulanet.estimator.discoveries import from_log10
 from copulanet.estimator.kernels.pairs import BOUNDARY
@@ -21,12 +23,21 @@ from copulanet.network.edges import EdgeRule, count_discoveries, edge_tables
 from copulanet.store.pairs import Pairs, check_floor, widened
 from copulanet.store.result import OnDisk
 
+if TYPE_CHECKING:
+    from copulanet.network.modules import Modules
 
-class Fit(Pairs):
+
+class Fit(Pairs, Displayed):
     """The estimate for every pair of variables. Get one from `estimate`, `analyse` or `load`."""
 
-    def __repr__(self) -> str:
-        return f"<Fit of {len(self._source.ids)} variables, margins={self.margins!r}>"
+    def _outline(self) -> Outline:
+        data, floor = self.dataset._outline(), self._source.floor
+        remarks = [
+            "" if floor is None else f"Only pairs with a coefficient from {floor:g} up are stored.",
+            *self.dataset.warnings,
+            "copulanet.check(fit) looks for confounding, and fit.edges(0.05, 0.3) lists the edges.",
+        ]
+        return data._replace(headline=f"{data.headline}, margins={self.margins!r}", remarks=remarks)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -67,7 +78,7 @@ class Fit(Pairs):
 
         Parameters
         ----------
-        variable : its id, as in the index of `variables`.
+        variable : its id, as in the index of `variables`, or a name that only one layer has.
 
         Returns
         -------
@@ -80,13 +91,7 @@ class Fit(Pairs):
         >>> fit.row("a")["kendall"].round(1).tolist()
         [1.0, 0.6]
         """
-        ids = self._source.ids
-        if variable not in ids.to_flat_index():
-            near = difflib.get_close_matches(str(variable), map(str, ids), n=1)
-            raise InputError(
-                f"There is no variable {variable!r}. Ids look like {(near or ids)[0]!r}."
-            )
-        k = ids.get_loc(variable)
+        ids, k = self._source.ids, position_of(self, variable)
 
         def read(name: str) -> np.ndarray:
             before = self._read(name, slice(0, k), slice(k, k + 1))
@@ -126,6 +131,66 @@ class Fit(Pairs):
             edge_tables(self, rule, count_discoveries(self, pooled)), ignore_index=True
         )
 
+    def to_igraph(
+        self,
+        max_q: float | None = DEFAULT["max_q"],
+        min_abs_rho: float | None = DEFAULT["min_abs_rho"],
+        pooled: bool = DEFAULT["pooled"],
+        modules: "Modules | None" = None,
+    ) -> Any:
+        """The network as an undirected igraph Graph.
+
+        Parameters
+        ----------
+        max_q, min_abs_rho, pooled : what an edge is, as for `edges`.
+        modules : from `find_modules`, to give the nodes `module`, `hub_rank` and `membership`.
+
+        Returns
+        -------
+        A vertex a variable, with its id as `name`, its name as `label`, and the rest of its row.
+        The edges have the columns of edges.tsv, and |rho| as `weight`.
+
+        Examples
+        --------
+        >>> import copulanet
+        >>> fit = copulanet.estimate({"a": range(8), "b": [1, 0, 3, 2, 5, 4, 7, 6]})
+        >>> fit.to_igraph().es[0]["n"]
+        8
+        """
+        from copulanet.network.export import as_igraph
+
+        return as_igraph(self, EdgeRule(max_q, min_abs_rho, pooled), modules)
+
+    def to_networkx(
+        self,
+        max_q: float | None = DEFAULT["max_q"],
+        min_abs_rho: float | None = DEFAULT["min_abs_rho"],
+        pooled: bool = DEFAULT["pooled"],
+        modules: "Modules | None" = None,
+    ) -> Any:
+        """The network as a NetworkX Graph, if that package is installed.
+
+        Parameters
+        ----------
+        max_q, min_abs_rho, pooled : what an edge is, as for `edges`.
+        modules : from `find_modules`, to give the nodes `module`, `hub_rank` and `membership`.
+
+        Returns
+        -------
+        A node for each variable's id, with its name as `label`, and the rest of its row.
+        The edges have the columns of edges.tsv, and |rho| as `weight`.
+
+        Examples
+        --------
+        >>> import copulanet
+        >>> fit = copulanet.estimate({"a": range(8), "b": [1, 0, 3, 2, 5, 4, 7, 6]})
+        >>> fit.to_networkx().edges["a", "b"]["n"]
+        8
+        """
+        from copulanet.network.export import as_networkx
+
+        return as_networkx(self, EdgeRule(max_q, min_abs_rho, pooled), modules)
+
     def _read(self, name: str, rows: slice, columns: slice) -> np.ndarray:
         check_floor(self, None)
         return widened(self._source.read([name], rows, columns))[name]
@@ -143,6 +208,40 @@ class Fit(Pairs):
     def _labelled(self, matrix: np.ndarray) -> pd.DataFrame:
         ids = self._source.ids
         return pd.DataFrame(matrix, index=ids, columns=ids, copy=False)
+
+
+def check_fit(fit: object) -> None:
+    if not isinstance(fit, Fit):
+        raise InputError(
+            f"`fit` is of type {type(fit).__name__}. Give what `estimate` or `load` returns."
+        )
+
+
+def position_of(fit: Fit, variable: Any) -> int:
+    """By its id, or else by a name that only one variable has."""
+    ids = fit._source.ids.to_flat_index()
+    if pd.api.types.is_hashable(variable) and variable in ids:
+        return int(ids.get_loc(variable))
+    names = fit.dataset.variables["name"].astype(str)
+    named = np.flatnonzero(names == str(variable))
+    if len(named) == 1:
+        return int(named[0])
+    if len(named):
+        choices = " or ".join(map(repr, ids[named].tolist()))
+        raise InputError(f"Several variables are called {variable!r}. Give an id: {choices}.")
+    known = {
+        str(text).lower(): own
+        for texts in (names, ids)
+        for text, own in zip(texts, ids, strict=True)
+    }
+    near = difflib.get_close_matches(str(variable).lower(), known, n=1) or list(known)
+    raise InputError(f"There is no variable {variable!r}. Ids look like {known[near[0]]!r}.")
+
+
+def label_of(fit: Fit, position: int) -> str:
+    """A variable's id as text."""
+    own = fit._source.ids[position]
+    return ":".join(map(str, own)) if isinstance(own, tuple) else str(own)
 
 
 def load(path: PathLike, threads: int | None = None) -> Fit:

@@ -9,6 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from copulanet.analysis.settings import DEFAULT
+from copulanet.display import Displayed, Outline, count_of
 from copulanet.errors import InputError
 from copulanet.estimator.discoveries import Discoveries
 from copulanet.estimator.workers import spans
@@ -35,8 +36,8 @@ HUBS_A_MODULE = 3
 PAIRS_AT_ONCE = 2**20
 
 
-@dataclass(frozen=True)
-class Modules:
+@dataclass(frozen=True, repr=False)
+class Modules(Displayed):
     """What `find_modules` returns. docs/networks.md defines the columns.
 
     `variables`: a row a variable, with module, degree, strength, hub_rank and membership.
@@ -49,6 +50,19 @@ class Modules:
     note: str
     settings: dict[str, Any] = field(default_factory=dict)
     scores: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def _outline(self) -> Outline:
+        members = f"{self.variables['module'].count():,} of {len(self.variables):,} variables"
+        headline = f"{count_of(len(self.summary), 'module')}, with {members}"
+        return Outline(headline, self.summary.attrs, [self.note], self.summary)
+
+
+def check_modules(modules: object, fit: Fit) -> None:
+    ids = fit.dataset.variables.index
+    if not isinstance(modules, Modules):
+        raise InputError("`modules` must be what `find_modules` returns.")
+    if len(modules.variables) != len(ids) or not ids.isin(modules.variables.index).all():
+        raise InputError("The modules have other variables than the fit. Use find_modules(fit).")
 
 
 def find_modules(
@@ -125,6 +139,7 @@ def modules_of(
     explained = np.bincount(module, membership**2)[1:]
     summary["rank"] = 1 + np.argsort(np.argsort(-stability * explained, kind="stable"))
     summary["stability"] = stability
+    summary.attrs = fit.dataset.origin
     return Modules(
         variables.drop(columns=["inner_degree", "inner_strength"]),
         summary,

@@ -73,6 +73,11 @@ def relate_traits(modules: Modules, fit: Fit, traits: Any = None) -> pd.DataFram
     found, notes = trait_table(modules.scores, fit, table)
     for message in remarks.warnings + notes:
         warnings.warn(message, DataWarning, stacklevel=2)
+    # For `plot_traits`, which is given only this table.
+    hubs = modules.summary.set_index("module")["hubs"]
+    if len(layers := modules.variables["layer"].unique()) == 1:
+        hubs = hubs.map(lambda own: own.replace(f"{layers[0]}:", ""))
+    found.attrs = fit.dataset.origin | {"hubs": hubs.to_dict()}
     return found
 
 
