@@ -5,6 +5,7 @@ import io
 import logging
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from copulanet.analysis.folder import check_folder
 from copulanet.analysis.steps import closing_words
@@ -35,6 +36,8 @@ def build_parser() -> argparse.ArgumentParser:
     init = commands.add_parser("init", help="write a starter config/config.yaml")
     init.add_argument("tables", nargs="*", metavar="TABLE", help="files to list in it as layers")
     init.add_argument("--sample-sheet", metavar="FILE", help="a table with a row for each sample")
+    example = commands.add_parser("example", help="write the tutorial's synthetic tables")
+    example.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     commands.add_parser("run", help="run the workflow here; all arguments go to Snakemake")
     return parser
 
@@ -42,11 +45,13 @@ def build_parser() -> argparse.ArgumentParser:
 def _estimate(options: argparse.Namespace) -> None:
     # Imported late, so that --help need not load the numerical libraries.
     from copulanet.analysis.run import write_results
+    from copulanet.icgc.demo_tables import is_example
     from copulanet.read.tables import read_dataset
 
     settings = arguments.settings_from(options)
     check_folder(options.output)
     dataset = read_dataset(settings)
+    dataset.synthetic = is_example(dataset.values.index)
     for message in dataset.warnings:
         logging.getLogger(__name__).warning("%s", message)
     write_results(dataset, options.output, settings, options.threads)
@@ -59,6 +64,12 @@ def _inspect(options: argparse.Namespace) -> int:
     text, accepted = inspect_files(arguments.settings_from(options))
     print(text)
     return 0 if accepted else 1
+
+
+def _example(options: argparse.Namespace) -> None:
+    from copulanet.icgc.demo_tables import write_example
+
+    print(write_example(options.folder))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,10 +86,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _inspect(options)
         if options.command == "init":
             print(write_starter(arguments.layers_from(options.tables), options.sample_sheet))
+        elif options.command == "example":
+            _example(options)
         else:
             _estimate(options)
     except (InputError, OSError) as error:
-        print(f"Error: {error}{arguments.sheet_hint(error, options.sample_sheet)}", file=sys.stderr)
+        hint = arguments.sheet_hint(error, getattr(options, "sample_sheet", None))
+        print(f"Error: {error}{hint}", file=sys.stderr)
         return 1
     except MemoryError:
         print("Error: out of memory. Keep fewer variables with --top.", file=sys.stderr)

@@ -8,7 +8,13 @@ import pandas as pd
 
 from copulanet.files import PathLike, atomic, write_table, write_text
 from copulanet.icgc import demo_columns
-from copulanet.icgc.demo_model import GENES, PREVALENCE, draw_latent, planted_edges
+from copulanet.icgc.demo_model import (
+    GENES,
+    PREVALENCE,
+    draw_latent,
+    planted_edges,
+    planted_loadings,
+)
 
 PROJECT = "DEMO"
 COMPLETE_DONORS = 200
@@ -46,7 +52,7 @@ def write_demo(folder: PathLike, seed: int) -> None:
     folder = Path(folder)
     rng = np.random.default_rng(seed)
     samples = _samples()
-    latent = draw_latent(list(samples["icgc_donor_id"].unique()), rng)
+    latent = draw_latent(list(samples["icgc_donor_id"].unique()), rng, planted_loadings())
     genes = _gene_positions()
     rna, protein, sequenced = (samples[samples[layer]] for layer in LAYERS)
     tables = {

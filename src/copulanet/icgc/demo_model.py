@@ -19,7 +19,8 @@ PREVALENCE = {
 }
 
 
-def _loadings() -> pd.DataFrame:
+def planted_loadings() -> pd.DataFrame:
+    """Variables × factors."""
     ids = [f"{layer}:{gene}" for layer in ("rna", "protein") for gene in GENES]
     ids += [f"mutation:{name}" for name in PREVALENCE]
     loadings = pd.DataFrame(0.0, index=ids, columns=[*MODULES, *GENES])
@@ -38,16 +39,17 @@ def _loadings() -> pd.DataFrame:
 
 def planted_edges() -> pd.DataFrame:
     """The latent correlation of every pair for which it is not zero."""
-    loadings = _loadings()
+    loadings = planted_loadings()
     rho = loadings.to_numpy() @ loadings.to_numpy().T
     first, second = np.nonzero(np.triu(rho, 1))
     ids = loadings.index
     return pd.DataFrame({"source": ids[first], "target": ids[second], "rho": rho[first, second]})
 
 
-def draw_latent(donors: list[str], rng: np.random.Generator) -> pd.DataFrame:
-    """Donors × variables, each standard normal, with the planted correlations."""
-    loadings = _loadings()
+def draw_latent(
+    donors: list[str], rng: np.random.Generator, loadings: pd.DataFrame
+) -> pd.DataFrame:
+    """Donors × variables, each standard normal, with the correlations that the loadings give."""
     weights = loadings.to_numpy()
     shared = rng.standard_normal((len(donors), weights.shape[1])) @ weights.T
     own = rng.standard_normal(shared.shape) * np.sqrt(1 - (weights**2).sum(axis=1))

@@ -1,0 +1,41 @@
+import pytest
+
+import copulanet
+from copulanet.cli import main
+from copulanet.icgc.demo_tables import is_example
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("example")
+    assert main(["example", str(folder)]) == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def data(folder):
+    layers = {"rna": {"file": folder / "rna.tsv", "normalise": "deseq2"}}
+    return copulanet.read_tables(layers, sample_sheet=folder / "samples.tsv")
+
+
+def test_it_is_known_to_be_synthetic(folder, data):
+    assert (folder / "README.txt").read_text().startswith("SYNTHETIC")
+    assert is_example(data.values.index)
+    assert not is_example(data.values.index.insert(0, "patient 1"))
+
+
+def test_the_batch_alone_links_the_unrelated_genes(data):
+    def false_edges(**adjustment):
+        edges = copulanet.estimate(data, **adjustment).edges(0.05, 0.3)
+        return edges["target"].str.contains("FAKEBG").sum()
+
+    assert false_edges() > 300
+    assert false_edges(adjust_for="batch") < 3
+
+
+@pytest.mark.parametrize("name", [".", "rna.tsv"])
+def test_nothing_is_overwritten(tmp_path, capsys, name):
+    (tmp_path / "rna.tsv").write_text("mine")
+    assert main(["example", str(tmp_path / name)]) == 1
+    assert "Name a new or empty folder." in capsys.readouterr().err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
