@@ -42,6 +42,10 @@ figures:
   # The paper's hubs have more links than this.
   hub_degree: 10
 
+report:
+  # Keep each sample's values out of report.html, which then cannot plot an edge's data.
+  omit_sample_values: false
+
 # A copy of ICGC's bucket, an earlier resources/ or the portal's files; no network.
 mirror: null
 

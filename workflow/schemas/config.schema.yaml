@@ -43,6 +43,12 @@ properties:
         maximum: 1, default: 0.7}
       hub_degree: {description: The paper's hubs have more links than this., type: integer, minimum: 0,
         default: 10}
+  report:
+    type: object
+    additionalProperties: false
+    properties:
+      omit_sample_values: {description: 'Keep each sample''s values out of report.html, which then cannot
+          plot an edge''s data.', type: boolean, default: false}
   mirror:
     description: A copy of ICGC's bucket, an earlier resources/ or the portal's files; no network.
     type: [string, 'null']

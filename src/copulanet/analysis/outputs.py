@@ -25,7 +25,7 @@ from copulanet.network.nearest import nearest_correlation
 from copulanet.network.support import support_table
 from copulanet.network.survey import COEFFICIENTS, Survey
 from copulanet.report import write_report
-from copulanet.report.advice import advice, causes
+from copulanet.report.advice import advice, influences, proposed
 
 Settings = Mapping[str, Any]
 
@@ -39,8 +39,12 @@ def write_checks(fit: Fit, folder: Path, settings: Settings) -> None:
     checks = check_layers(dataset)
     write_table(checks.drivers, folder / "tables/drivers.tsv")
     write_table(checks.samples, folder / "tables/sample_checks.tsv")
-    proposed = list(dict.fromkeys(cause["column"] for cause in causes(checks)))
-    _write_record({"findings": advice(checks), "proposed": proposed}, fit, folder / "checks.json")
+    record = {
+        "findings": advice(checks, dataset.sheet),
+        "influences": influences(checks, dataset.sheet),
+        "proposed": proposed(checks),
+    }
+    _write_record(record, fit, folder / "checks.json")
     figure = draw_samples(checks, dataset.sheet)
     save(figure, folder / "figures/samples", dataset.synthetic, dataset.adjusted_for)
 

@@ -180,6 +180,8 @@ ANALYSIS = (
     Setting("figures.hub_threshold", FRACTION, 0.7, "The paper's hubs have links above this rho.",
             "RHO"),
     Setting("figures.hub_degree", whole(0), 10, "The paper's hubs have more links than this.", "N"),
+    Setting("report.omit_sample_values", SWITCH, False,
+            "Keep each sample's values out of report.html, which then cannot plot an edge's data."),
 )
 
 _PUBLISHED_TABLE = (

@@ -9,7 +9,7 @@ from copulanet.files import read_json
 from copulanet.network.fit import Fit
 from copulanet.report.advice import adjustment
 from copulanet.report.differences import difference_lines
-from copulanet.report.meaning import meaning_lines
+from copulanet.report.meaning import describe_modules, meaning_lines
 from copulanet.report.results import cautions
 
 
@@ -19,12 +19,14 @@ def summarise(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> str:
     samples, variables = dataset.values.shape
     sizes = Counter(dataset.variables["layer"])
     dropped = Counter((row["kind"], row["reason"]) for row in dataset.dropped)
-    findings = read_json(folder / "checks.json")["findings"]
+    checks = read_json(folder / "checks.json")
+    findings, influences = checks["findings"], checks.get("influences", [])
     lines = [
         *(["Synthetic data."] if dataset.synthetic else []),
         *(["Check first (see figures/samples.png):"] if findings else []),
         *(f"- {finding}" for finding in findings),
-        *([""] if findings else []),
+        *influences,
+        *([""] if findings or influences else []),
         *dataset.notes,
         *(
             f"Left out {count:,} × {kind}: {reason}."
@@ -38,7 +40,7 @@ def summarise(fit: Fit, folder: Path, settings: Mapping[str, Any]) -> str:
         f"{edges['edges']:,} of {variables * (variables - 1) // 2:,} pairs are edges "
         f"(q ≤ {edges['max_q']:g} and |rho| ≥ {edges['min_abs_rho']:g}).",
         f"Modules: {modules['modules']:,}. {modules['note']}".strip(),
-        *meaning_lines(folder),
+        *meaning_lines(folder, describe_modules(folder, fit.variables)),
         *(difference_lines(folder) if settings["groups"] else []),
         *([f"Warnings: {len(dataset.warnings)}; see the report."] if dataset.warnings else []),
         *cautions(folder, settings),

@@ -28,6 +28,7 @@ POSITIVE, NEGATIVE = "#555555", "#E2A9C8"
 # The palette's own pink is left out; layers beyond the palette share a grey.
 LAYER_COLOURS = style.PALETTE[:3] + style.PALETTE[4:]
 OTHER_LAYERS = "#BBBBBB"
+UNTESTED = "Links pass a threshold only, and may lack statistical support (see figures/support)."
 
 
 def place_nodes(comparison: Comparison, variables: pd.DataFrame, seed: int) -> pd.DataFrame:
@@ -176,7 +177,11 @@ def _add_legend(
     keys.append(Line2D([], [], color=NEGATIVE, label=" negative link"))
     longest = max(len(str(key.get_label())) for key in keys)
     figure.legend(
-        handles=keys, loc="outside lower center", ncols=90 // (longest + 1), handletextpad=0.2
+        handles=keys,
+        loc="outside lower center",
+        ncols=90 // (longest + 1),
+        handletextpad=0.2,
+        title=UNTESTED,
     )
 
 

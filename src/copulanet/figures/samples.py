@@ -12,6 +12,7 @@ from copulanet.network.drivers import Checks
 MOST_PANELS, PANELS_A_ROW, MOST_NAMED = 6, 2, 5
 MARKERS = "o^s"
 LONGEST_LABEL = 24
+TOTAL_SCALES = {"burden": ", as ln(1 + count)", "depth": ", as ln(size factor)"}
 
 
 @style.journal_style()
@@ -71,7 +72,9 @@ def _colour(axes: Axes, points: pd.DataFrame, column: pd.Series) -> None:
     else:
         _dots(axes, points[missing], samples, color="#CCCCCC")
         dots = _dots(axes, points[~missing], samples, c=column[~missing])
-        axes.figure.colorbar(dots, ax=axes, label=_short(column.name), aspect=30)
+        _, colon, kind = str(column.name).rpartition(":")
+        scale = TOTAL_SCALES.get(kind, "") if colon else ""
+        axes.figure.colorbar(dots, ax=axes, label=f"{_short(column.name)}{scale}", aspect=30)
 
 
 def _ring_outliers(axes: Axes, points: pd.DataFrame) -> None:

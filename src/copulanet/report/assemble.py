@@ -1,4 +1,4 @@
-"""Fill the template. Each part caps its own size, which keeps the whole under 15 MB."""
+"""Fill the template. Each part has a cap, and all caps shrink until the page is under 15 MB."""
 
 import json
 from collections.abc import Mapping
@@ -7,24 +7,30 @@ from typing import Any
 
 import jinja2
 import yaml
+from jinja2.utils import htmlsafe_json_dumps
 
 from copulanet.analysis.steps import SURVEY
-from copulanet.files import PathLike, read_json, write_text
+from copulanet.files import PathLike, write_text
+from copulanet.network.drivers import TOTALS
 from copulanet.network.edge_files import cap_notice
 from copulanet.network.fit import Fit
 from copulanet.network.survey import Survey
 from copulanet.report import assets
 from copulanet.report.advice import adjustment
-from copulanet.report.core import core_variables
 from copulanet.report.differences import difference_lines
 from copulanet.report.findings import findings
 from copulanet.report.meaning import meaning_lines
-from copulanet.report.network import build_network
+from copulanet.report.methods import methods
+from copulanet.report.paths import WithoutFolders
+from copulanet.report.payload import network
 from copulanet.report.results import cautions, read_results
 from copulanet.report.selection import select_pairs
-from copulanet.report.tables import build_tables, group_tables
+from copulanet.report.tables import build_tables
+from copulanet.report.values import sample_values
 from copulanet.report.wording import counted, shorten
 
+MOST_BYTES = 14_900_000
+ROOMS = [0.7**step for step in range(24)]
 LONGEST_SETTINGS = 20_000
 
 
@@ -35,34 +41,54 @@ def write_report(
 
     `claims` is the table that sets the paper's beside ours.
     """
+    settings = json.loads(json.dumps(settings, default=str))
+    clean, groups, seed = WithoutFolders(settings), settings["groups"], settings["seed"]
+    shown, private = clean.settings(settings), settings.get("omit_sample_values")
     results = read_results(fit, folder, claims, settings["direct_links"])
-    survey = Survey.load(folder / SURVEY)
-    selection = select_pairs(fit, survey, results.rule, core_variables(results.variables))
-    scripts = assets.scripts()
+    counts = Survey.load(folder / SURVEY).counts
+    selection = select_pairs(results, int(counts["between_layers"]))
+    tables, scripts = build_tables(results, bool(groups)), assets.scripts()
     capped = results.edges["edges_in_tsv"] < results.edges["edges"]
-    page = _template().render(
-        title=title,
-        results=results,
-        cautions=cautions(folder, settings),
-        dataset=results.fit.dataset,
-        checks=read_json(folder / "checks.json")["findings"],
-        adjustment=adjustment(fit.dataset.adjusted_for),
-        findings=findings(results, selection),
-        meaning=meaning_lines(folder),
-        differences=difference_lines(folder) if settings["groups"] else [],
-        network=build_network(results, selection, settings["seed"]),
-        tables=build_tables(results) | (group_tables(results) if settings["groups"] else {}),
-        figures=assets.figures(results.folder, *(["differences"] if settings["groups"] else [])),
-        cap_notice=cap_notice(results.edges) if capped else "",
-        settings=_as_yaml(settings),
-        scripts=scripts,
-        styles=assets.styles(),
-        policy=assets.security_policy(scripts),
-    )
+    left_out = ["samples"] * bool(private) + ["differences"] * (not groups)
+    sheet = [] if fit.dataset.sheet is None else list(fit.dataset.sheet)
+    template = _environment(clean).get_template("report.html.jinja")
+    parts = {
+        "title": title,
+        "results": results,
+        "warnings": fit.dataset.warnings + cautions(folder, settings),
+        "dataset": fit.dataset,
+        "has_sheet": any(str(name).rpartition(":")[2] not in TOTALS for name in sheet),
+        "adjustment": adjustment(fit.dataset.adjusted_for),
+        "found": findings(results, selection, counts),
+        "meaning": meaning_lines(folder, results.described),
+        "differences": difference_lines(folder) if groups else [],
+        "tables": tables,
+        "figures": assets.figures(folder, left_out),
+        "cap_notice": cap_notice(results.edges) if capped else "",
+        "methods": methods(results, shown),
+        "settings": shorten(
+            yaml.safe_dump(shown, sort_keys=False, allow_unicode=True), LONGEST_SETTINGS
+        ),
+        "scripts": scripts,
+        "styles": assets.styles(),
+        "policy": assets.security_policy(scripts),
+    }
+    for room in ROOMS:
+        data, members = network(results, selection, counts["unsupported"], seed, room)
+        data |= {
+            "values": None if private else sample_values(results, members, groups, seed, room),
+            "tables": {name: table.content(room, clean) for name, table in tables.items()},
+            "adjusted": bool(fit.dataset.adjusted_for),
+            "groups": groups and shorten(groups, 80),
+        }
+        text = htmlsafe_json_dumps(data, separators=(",", ":"), allow_nan=False)
+        page = template.render(parts, data=data, json=text, searchable=len(members))
+        if len(page.encode()) <= MOST_BYTES:
+            break
     write_text(page, folder / "report.html")
 
 
-def _template() -> jinja2.Template:
+def _environment(clean: WithoutFolders) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(assets.PAGE),
         autoescape=True,
@@ -70,11 +96,5 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(shorten=shorten, counted=counted)
-    return environment.get_template("report.html.jinja")
-
-
-def _as_yaml(settings: Mapping[str, Any]) -> str:
-    plain = json.loads(json.dumps(settings, default=str))
-    text = yaml.safe_dump(plain, sort_keys=False, allow_unicode=True)
-    return shorten(text, LONGEST_SETTINGS)
+    environment.filters.update(shorten=shorten, counted=counted, without_folders=clean)
+    return environment

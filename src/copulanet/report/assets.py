@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -13,17 +13,18 @@ from copulanet.errors import InputError
 
 PAGE = Path(__file__).parent / "page"
 # In the order in which they need each other.
-SCRIPTS = ("data.js", "drawing.js", "panel.js", "controls.js")
+SCRIPTS = ("data", "table", "graph", "pair", "modules", "explorer", "between", "start")
 FIGURES = (
     "samples",
     "module_traits",
+    "differences",
     "support",
     "copula_vs_spearman",
     "copula_vs_kendall",
     "histograms",
     "links_by_threshold",
 )
-MOST_FIGURE_BYTES = 2_500_000
+MOST_FIGURE_BYTES = 2_000_000
 
 
 def _vis_network() -> str:
@@ -39,7 +40,7 @@ def _vis_network() -> str:
 
 
 def scripts() -> list[Markup]:
-    ours = [(PAGE / name).read_text(encoding="utf-8") for name in SCRIPTS]
+    ours = [(PAGE / f"{name}.js").read_text(encoding="utf-8") for name in SCRIPTS]
     return [Markup(text) for text in (_vis_network(), *ours)]
 
 
@@ -49,7 +50,7 @@ def styles() -> Markup:
 
 def security_policy(allowed: Iterable[str]) -> str:
     """No request, and no script but these. vis-network adds styles of its own as it starts."""
-    hashes = (_base64(hashlib.sha256(script.encode()).digest()) for script in allowed)
+    hashes = (as_base64(hashlib.sha256(script.encode()).digest()) for script in allowed)
     sources = " ".join(f"'sha256-{digest}'" for digest in hashes)
     return (
         f"default-src 'none'; script-src {sources}; style-src 'unsafe-inline'; img-src data:; "
@@ -57,16 +58,16 @@ def security_policy(allowed: Iterable[str]) -> str:
     )
 
 
-def figures(folder: Path, *more: str) -> dict[str, str]:
+def figures(folder: Path, left_out: Collection[str]) -> dict[str, str]:
     """Data addresses by name, for the figures that there is room for."""
     room, addresses = MOST_FIGURE_BYTES, {}
-    for name in (*more, *FIGURES):
+    for name in (own for own in FIGURES if own not in left_out):
         picture = (folder / "figures" / f"{name}.png").read_bytes()
         if len(picture) <= room:
             room -= len(picture)
-            addresses[name] = f"data:image/png;base64,{_base64(picture)}"
+            addresses[name] = f"data:image/png;base64,{as_base64(picture)}"
     return addresses
 
 
-def _base64(content: bytes) -> str:
+def as_base64(content: bytes) -> str:
     return base64.b64encode(content).decode()

@@ -13,11 +13,12 @@ from copulanet.files import PathLike, read_json, read_table
 from copulanet.hdf5 import open_stored
 from copulanet.network.edges import EdgeRule
 from copulanet.network.fit import Fit
+from copulanet.report.meaning import describe_modules
 
 # Read as text even where they look like numbers.
 _TEXT = dict.fromkeys(["id", "source", "target", "genes", "layers", "hubs"], str)
 _TEXT |= dict.fromkeys(["name", "trait", "level", "variable", "gene_set", "symbol"], str)
-_TEXT |= {"found_in": str}
+_TEXT |= dict.fromkeys(["found_in", "layer", "column", "goes_with"], str)
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,12 @@ class Results:
     folder: Path
     fit: Fit
     versions: dict[str, str]
-    variables: pd.DataFrame  # The fit's, with genes, module, degree and strength.
+    variables: pd.DataFrame  # The fit's, with genes, symbol and the columns of modules.tsv.
     edges: dict[str, Any]
     modules: dict[str, Any]
     meaning: dict[str, Any]
-    symbols: dict[str, str]  # By id, from the GTF.
+    described: pd.DataFrame  # See `describe_modules`.
+    checks: dict[str, Any]
     direct: dict[str, Any] | None
     direct_links: pd.DataFrame | None
     claims: pd.DataFrame | None
@@ -44,8 +46,10 @@ class Results:
     def file(self, name: str) -> pd.DataFrame:
         return _read(self.folder / f"{name}.tsv")
 
-    def of_modules(self, name: str) -> pd.DataFrame:
-        return _read(self.folder / f"module_{name}.tsv")
+    @property
+    def drivers(self) -> pd.DataFrame:
+        table = self.table("drivers")
+        return table[table["drives"].astype(bool)]
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -57,18 +61,19 @@ def read_results(
 ) -> Results:
     with open_stored(folder / ESTIMATE) as file:
         versions = json.loads(file.attrs["versions"])
-    genes = _read(folder / "variables.tsv").set_index("id").reindex(columns=["genes"])
+    genes = _read(folder / "variables.tsv").set_index("id").reindex(columns=["genes"])["genes"]
     modules = _read(folder / "modules.tsv").set_index("id").drop(columns=["layer", "name"])
     symbols = _read(folder / "tables/symbols.tsv").set_index("id")["symbol"]
     return Results(
         folder=folder,
         fit=fit,
         versions=versions,
-        variables=fit.variables.assign(genes=genes["genes"].astype(object), **modules),
+        variables=fit.variables.assign(genes=genes, symbol=symbols, **modules),
         edges=read_json(folder / "edges.json"),
         modules=read_json(folder / "modules.json"),
         meaning=read_json(folder / "meaning.json"),
-        symbols=dict(zip(symbols.index, symbols, strict=True)),
+        described=describe_modules(folder, fit.variables),
+        checks={"influences": []} | read_json(folder / "checks.json"),
         direct=read_json(folder / "direct_links.json") if direct_links else None,
         direct_links=_read(folder / "direct_links.tsv") if direct_links else None,
         claims=read_table(reproduction, dtype=str) if reproduction else None,

@@ -1,209 +1,187 @@
-"""The page's tables: formatted, and cut to a length that people read."""
+"""The page's tables. Cells stay numbers, so that the page can sort them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from copulanet.figures.style import METHOD_SYMBOLS
-from copulanet.network.modules import HUBS_A_MODULE
 from copulanet.report.results import Results
 from copulanet.report.wording import shorten
 
-# A column's style is a format for numbers, or one of these.
-TEXT, VARIABLE, VARIABLES = "text", "variable", "variables"
-COUNT = ",.0f"
+MOST_ROWS, ROWS_A_MODULE = 3_000, 15
+# A column's heading, and its style: one of those in page/table.js.
+Columns = Mapping[str, tuple[str, str]]
+MODULE, Q = {"module": ("Module", "module")}, {"q_value": ("q", "q")}
+RHO = {"rho": ("rho", "decimal")}
+EVIDENCE = RHO | {"ci_low": ("95% from", "decimal"), "ci_high": ("to", "decimal")} | Q
+ENDS = {"source": ("Variable", "variable"), "target": ("With", "variable")}
+VARIABLE = {"id": ("Variable", "variable")}
 
 
 @dataclass(frozen=True)
 class Table:
-    headings: list[str]
-    numeric: list[bool]
-    rows: list[list[str | list[str]]]  # A list holds ids, which link to the network.
-    total: int
+    frame: pd.DataFrame
+    columns: Columns  # Those that the frame lacks, or has no value in, are not shown.
     file: str  # Where all rows are.
+    total: int | None = None
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def content(self, room: float, clean: Callable[[str], str]) -> dict[str, Any]:
+        frame = self.frame.head(max(int(MOST_ROWS * room), 1))
+        names = [name for name in self.columns if name in frame and frame[name].notna().any()]
+
+        def cell(value: Any, style: str) -> Any:
+            if pd.isna(value):
+                return None
+            if style == "variable":
+                layer, _, name = value.partition(":")
+                return [shorten(layer, 80), shorten(name, 80)]
+            if style == "text":
+                return shorten(clean(str(value)), 300)
+            return value if isinstance(value, int) else float(f"{value:.7g}")
+
+        cells = [
+            [cell(own, self.columns[name][1]) for own in frame[name].tolist()] for name in names
+        ]
+        return {
+            "columns": [self.columns[name] for name in names],
+            "rows": list(zip(*cells, strict=True)),
+            "total": self.total or len(self),
+            "file": self.file,
+        }
 
 
-def _table(
-    frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]], file: str, most: int
-) -> Table:
-    """`columns` gives the heading and the style of each column to show."""
-    headings, styles = zip(*columns.values(), strict=True)
-    rows = [
-        [_cell(value, style) for value, style in zip(row, styles, strict=True)]
-        for row in frame[list(columns)].head(most).itertuples(index=False)
-    ]
-    numeric = [style not in (TEXT, VARIABLE, VARIABLES) for style in styles]
-    return Table(list(headings), numeric, rows, len(frame), file)
-
-
-def _cell(value: Any, style: str) -> str | list[str]:
-    if style == VARIABLES:
-        return value
-    if pd.isna(value):
-        return ""
-    if style == VARIABLE:
-        return [value]
-    return shorten(value) if style == TEXT else format(value, style)
-
-
-def build_tables(results: Results) -> dict[str, Table]:
-    tables = {**_network(results), **_meaning(results), **_comparison(results), **_dropped(results)}
+def build_tables(results: Results, groups: bool) -> dict[str, Table]:
+    tables = {**_data(results), **_modules(results), **_comparison(results)}
     if results.direct_links is not None:
-        tables["direct_links"] = _direct_links(results.direct_links)
+        links = results.direct_links.sort_values("partial_correlation", key=abs, ascending=False)
+        partial = {"partial_correlation": ("Partial correlation", "decimal")}
+        tables["direct_links"] = Table(links, ENDS | partial | RHO | Q, "direct_links.tsv")
     if results.claims is not None:
-        columns = {name: (name.capitalize(), TEXT) for name in results.claims}
+        columns = {name: (name.capitalize(), "text") for name in results.claims}
         differs = results.claims["verdict"] == "differs"
-        tables["differences"] = _table(results.claims[differs], columns, "reproduction.tsv", 50)
-        tables["claims"] = _table(results.claims[~differs], columns, "reproduction.tsv", 200)
-    return tables
+        tables["differences"] = Table(results.claims[differs], columns, "reproduction.tsv")
+        tables["claims"] = Table(results.claims[~differs], columns, "reproduction.tsv")
+    return tables | (_groups(results) if groups else {})
 
 
-def group_tables(results: Results) -> dict[str, Table]:
-    pairs, rewiring, modules = map(results.file, ("differences", "rewiring", "module_preservation"))
-    columns = {"source": ("Source", VARIABLE), "target": ("Target", VARIABLE)}
-    columns |= {
-        own: (f"rho in {shorten(own[4:], 30)}", ".2f") for own in pairs if own.startswith("rho_")
-    }
-    columns |= ({"change": ("Change", TEXT)} if "change" in pairs else {}) | {
-        "q_value": ("q", ".2g")
-    }
-    rewiring = rewiring[rewiring["changed"] > 0].sort_values(
-        ["changed", "rewiring"], ascending=False
+def _data(results: Results) -> dict[str, Table]:
+    variables, dropped, file = results.variables, results.table("dropped"), "tables/dropped.tsv"
+    layers = variables.assign(linked=variables["degree"] > 0).groupby("layer", sort=False)
+    layers = layers.agg(
+        size=("n", "size"), n=("n", "median"), linked=("linked", "sum"), joined=("module", "count")
     )
-    rewired = {"id": ("Variable", VARIABLE), "changed": ("Pairs that changed", COUNT)}
-    held = {
-        "found_in": ("Found in", TEXT),
-        "module": ("Module", COUNT),
-        "size": ("Variables", COUNT),
+    layer = {"layer": ("Layer", "text")}
+    counts = {
+        "size": ("Variables", "count"),
+        "n": ("Samples (median)", "count"),
+        "linked": ("With an edge", "count"),
+        "joined": ("In a module", "count"),
     }
-    held |= {
-        "group": ("Group", TEXT),
-        "cohesion": ("Cohesion", ".2f"),
-        "chance": ("By chance", ".2f"),
+    shares = {
+        "column": ("Column", "text"),
+        "share": ("Variance explained", "percent"),
+        "p_value": ("p, corrected", "q"),
+        "goes_with": ("Overlaps with", "text"),
     }
-    held |= {
-        "verdict": ("Verdict", TEXT),
-        "mean_score": ("Mean score", ".2f"),
-        "score_q_value": ("Scores differ, q", ".2g"),
-    }
+    reasons = dropped.groupby(["kind", "reason"]).size().reset_index(name="count")
+    reasons = reasons.sort_values("count", ascending=False, kind="stable")
+    kind, reason = {"kind": ("What", "text")}, {"reason": ("Why", "text")}
+    unused = variables[variables["reason"] != ""].reset_index()
     return {
-        "changes": _table(pairs, columns, "differences.tsv", 50),
-        "rewiring": _table(
-            rewiring, rewired | {"rewiring": ("Rewiring", ".1f")}, "rewiring.tsv", 20
-        ),
-        "preservation": _table(modules, held, "module_preservation.tsv", 60),
+        "layers": Table(layers.reset_index(), layer | counts, "variables.tsv"),
+        "drivers": Table(results.table("drivers"), layer | shares, "tables/drivers.tsv"),
+        "reasons": Table(reasons, kind | reason | {"count": ("Count", "count")}, file),
+        "dropped": Table(dropped, kind | {"id": ("Which", "text")} | reason, file),
+        "unestimated": Table(unused, VARIABLE | reason, "variables.tsv"),
     }
 
 
-def _network(results: Results) -> dict[str, Table]:
-    modules = {
-        "module": ("Module", COUNT),
-        "name": ("Name", TEXT),
-        "group": ("Group", COUNT),
-        "size": ("Variables", COUNT),
-        "edges": ("Edges", COUNT),
-        "stability": ("Stability", ".2f"),
-        "layers": ("Layers", TEXT),
-        "hubs": ("Hubs", VARIABLES),
-        "trait": ("Closest trait", TEXT),
-        "trait_rho": ("rho", ".2f"),
+def _modules(results: Results) -> dict[str, Table]:
+    overview = MODULE | {
+        "size": ("Variables", "count"),
+        "layers": ("Layers", "text"),
+        "stability": ("Stability", "decimal"),
+        "trait": ("Closest trait", "text"),
+        "trait_rho": ("rho", "decimal"),
+        "binary": ("Goes with", "variable"),
     }
-    hubs = {
-        "id": ("Variable", VARIABLE),
-        "module": ("Module", COUNT),
-        "degree": ("Edges", COUNT),
-        "strength": ("Strength", ",.1f"),
-    }
-    linked = results.variables[results.variables["degree"] > 0].reset_index()
-    linked = linked.sort_values(["degree", "strength"], ascending=False, kind="stable")
-    leading = results.variables[results.variables["hub_rank"] <= HUBS_A_MODULE]
-    ids = leading.sort_values("hub_rank").reset_index().groupby("module")["id"].agg(list)
-    summary = results.table("module_summary")
-    summary["hubs"] = summary["module"].map(ids)
-    names = results.of_modules("names").set_index("module")[["name", "trait", "trait_rho"]]
-    summary = summary.join(names, on="module").sort_values("rank")
-    filled = {"module", *summary.dropna(axis=1, how="all")}
-    modules = {name: own for name, own in modules.items() if name in filled}
-    return {
-        "modules": _table(summary, modules, "tables/module_summary.tsv", 50),
-        "hubs": _table(linked, hubs, "modules.tsv", 10),
-    }
-
-
-def _meaning(results: Results) -> dict[str, Table]:
-    module, q = {"module": ("Module", COUNT), "name": ("Name", TEXT)}, {"q_value": ("q", ".2g")}
-    evidence = {"rho": ("rho", ".2f"), "ci_low": ("From", ".2f"), "ci_high": ("To", ".2f"), **q}
+    modules = results.described.reset_index()
+    if results.variables["layer"].nunique() == 1:
+        del overview["layers"]
+    tables = {"modules": Table(modules, overview, "tables/module_summary.tsv")}
     columns = {
-        "traits": {"trait": ("Trait", TEXT), "level": ("Level", TEXT), **module, **evidence},
-        "variables": {"variable": ("Variable", VARIABLE), "carriers": ("Carriers", COUNT)}
-        | module
-        | evidence,
-        "enrichment": {"module": module["module"], "gene_set": ("Gene set", TEXT)}
-        | {"overlap": ("Shared", COUNT), "set_genes": ("In the set", COUNT), **q}
-        | {"genes": ("Genes", TEXT)},
+        "traits": {"trait": ("Trait", "text"), "level": ("Level", "text")} | EVIDENCE,
+        "variables": {"variable": ("Variable", "variable"), "carriers": ("Carriers", "count")}
+        | EVIDENCE,
+        "enrichment": {"gene_set": ("Gene set", "text"), "overlap": ("Shared", "count")}
+        | {"set_genes": ("In the set", "count"), **Q, "genes": ("Genes", "text")},
     }
-    # The best few of each, so that one strong trait, layer or module does not fill its table.
-    turns = {"traits": ("trait", 3), "variables": ("layer", 15), "enrichment": ("module", 2)}
-    names, tables = results.of_modules("names").set_index("module")["name"], {}
-    for name, (by, most) in turns.items():
-        rows = results.of_modules(name).sort_values("p_value", kind="stable")
+    for name, own in columns.items():
+        rows = results.file(f"module_{name}").sort_values("p_value", kind="stable")
         rows = rows[rows["q_value"] <= results.meaning["max_q"]]
-        best = rows.groupby(by).head(most).assign(name=lambda own: own["module"].map(names))
-        shown = {key: own for key, own in columns[name].items() if key != "name" or names.count()}
-        tables[name] = replace(_table(best, shown, f"module_{name}.tsv", 50), total=len(rows))
+        # Modules take turns, as do layers, so that no strong one fills the table.
+        turn = rows.groupby(["module", *(["layer"] if "layer" in rows else [])]).cumcount()
+        best = turn[turn < ROWS_A_MODULE].nsmallest(MOST_ROWS).index
+        tables[name] = Table(
+            rows[rows.index.isin(best)], MODULE | own, f"module_{name}.tsv", len(rows)
+        )
     return tables
 
 
-def _direct_links(links: pd.DataFrame) -> Table:
-    columns = {
-        "source": ("Variable", VARIABLE),
-        "target": ("Linked to", VARIABLE),
-        "partial_correlation": ("Partial correlation", ".2f"),
-        "rho": ("rho", ".2f"),
-        "q_value": ("q", ".2g"),
+def _groups(results: Results) -> dict[str, Table]:
+    pairs, rewiring, modules = map(results.file, ("differences", "rewiring", "module_preservation"))
+    each = {
+        own: (f"rho in {shorten(own[4:], 30)}", "decimal") for own in pairs if own[:4] == "rho_"
     }
-    links = links.sort_values("partial_correlation", key=abs, ascending=False, kind="stable")
-    return _table(links, columns, "direct_links.tsv", 50)
+    rewiring = rewiring[rewiring["changed"] > 0]
+    rewiring = rewiring.sort_values(["changed", "rewiring"], ascending=False)
+    rewired = {"changed": ("Pairs that changed", "count"), "rewiring": ("Rewiring", "decimal")}
+    held = {
+        "found_in": ("Found in", "text"),
+        "module": ("Module", "count"),
+        "size": ("Variables", "count"),
+        "group": ("Group", "text"),
+        "cohesion": ("Cohesion", "decimal"),
+        "chance": ("By chance", "decimal"),
+        "verdict": ("Verdict", "text"),
+        "mean_score": ("Mean score", "decimal"),
+        "score_q_value": ("Scores differ, q", "q"),
+    }
+    return {
+        "changes": Table(
+            pairs, ENDS | each | {"change": ("Change", "text")} | Q, "differences.tsv"
+        ),
+        "rewiring": Table(rewiring, VARIABLE | rewired, "rewiring.tsv"),
+        "preservation": Table(modules, held, "module_preservation.tsv"),
+    }
 
 
 def _comparison(results: Results) -> dict[str, Table]:
-    threshold = {"threshold": ("Threshold", "g")}
+    threshold = {"threshold": ("Threshold", "decimal")}
     sizes = results.table("network_sizes").pivot(
         index="threshold", columns="method", values="links"
     )
-    methods = {method: (symbol, COUNT) for method, symbol in METHOD_SYMBOLS.items()}
+    methods = {method: (symbol, "count") for method, symbol in METHOD_SYMBOLS.items()}
     support = results.table("support")
-    counts = {"edges": ("Pairs above it", COUNT), "supported": ("Supported", COUNT)}
+    counts = {"edges": ("Pairs above it", "count"), "supported": ("Supported", "count")}
+    degrees = VARIABLE | {
+        "genes": ("Genes", "text"),
+        "degree": ("Copula", "count"),
+        "degree_spearman": ("Spearman", "count"),
+        "degree_kendall": ("Kendall", "count"),
+    }
     hubs = results.table("hubs")
-    degrees = {
-        "id": ("Variable", VARIABLE),
-        **({"genes": ("Genes", TEXT)} if "genes" in hubs else {}),
-        "degree": ("Copula", COUNT),
-        "degree_spearman": ("Spearman", COUNT),
-        "degree_kendall": ("Kendall", COUNT),
-    }
     return {
-        "sizes": _table(sizes.reset_index(), threshold | methods, "tables/network_sizes.tsv", 20),
-        "support": _table(
+        "sizes": Table(sizes.reset_index(), threshold | methods, "tables/network_sizes.tsv"),
+        "support": Table(
             support[support["edges"] > 0],
-            {"layers": ("Layers", TEXT)} | threshold | counts,
+            {"layers": ("Layers", "text")} | threshold | counts,
             "tables/support.tsv",
-            100,
         ),
-        "threshold_hubs": _table(hubs, degrees, "tables/hubs.tsv", 10),
-    }
-
-
-def _dropped(results: Results) -> dict[str, Table]:
-    dropped, file = results.table("dropped"), "tables/dropped.tsv"
-    reasons = dropped.groupby(["kind", "reason"]).size().reset_index(name="count")
-    reasons = reasons.sort_values("count", ascending=False, kind="stable")
-    kind, reason = {"kind": ("What", TEXT)}, {"reason": ("Why", TEXT)}
-    unused = results.variables[results.variables["reason"] != ""].reset_index()
-    return {
-        "reasons": _table(reasons, kind | reason | {"count": ("Count", COUNT)}, file, 30),
-        "dropped": _table(dropped, kind | {"id": ("Which", TEXT)} | reason, file, 200),
-        "unestimated": _table(unused, {"id": ("Variable", TEXT)} | reason, "variables.tsv", 50),
+        "threshold_hubs": Table(hubs.head(100), degrees, "tables/hubs.tsv", len(hubs)),
     }

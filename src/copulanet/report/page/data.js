@@ -1,16 +1,25 @@
-// The variables and pairs, and the questions that the page asks of them.
+// The variables, pairs and modules; and the making of elements, which users' text enters only as text.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
+const TYPES = { u1: Uint8Array, i2: Int16Array, u4: Uint32Array, f4: Float32Array, f8: Float64Array };
 const data = JSON.parse(byId("data").textContent);
 const GREY = "#bbbbbb";
-const MODULE_COLOURS = [...data.colours.slice(0, 5), "#882255", "#332288", "#999933", "#aa4499"];
+const COLOURS = [...data.colours.slice(0, 5), "#882255", "#332288", "#999933", "#aa4499"];
+
+function unpacked(column) {
+  if (Array.isArray(column)) return column;
+  const text = atob(column.base64);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+  return new TYPES[column.type](bytes.buffer);
+}
 
 function rowsOf(columns) {
-  const names = Object.keys(columns);
-  return columns[names[0]].map((_, index) => {
-    const row = { index };
-    for (const name of names) row[name] = columns[name][index];
+  const all = Object.entries(columns).map(([name, column]) => [name, unpacked(column)]);
+  return Array.from(all[0][1], (_, k) => {
+    const row = {};
+    for (const [name, column] of all) row[name] = column[k];
     return row;
   });
 }
@@ -18,39 +27,46 @@ function rowsOf(columns) {
 const variables = rowsOf(data.variables);
 for (const variable of variables) {
   variable.id = `${data.layers[variable.layer]}:${variable.name}`;
+  variable.label = variable.symbol || variable.name;
   variable.pairs = [];
 }
-// Edges come first, and then the strongest; every list made from these keeps that order.
+const variableAt = new Map(variables.map((variable) => [variable.index, variable]));
+const variableOf = new Map(variables.map((variable) => [variable.id, variable]));
+const modules = new Map(rowsOf(data.modules).map((module) => [module.number, module]));
+// Edges come first, the best supported before the rest; every list made from these keeps that order.
 const pairs = rowsOf(data.pairs);
 for (const pair of pairs) {
-  pair.ends = [variables[pair.i], variables[pair.j]];
+  for (const name of ["rho", "ci_low", "ci_high"]) pair[name] = pair[name] > 1e4 ? null : pair[name] / 1e4;
+  pair.q = 10 ** pair.log_q;
+  pair.ends = [variableAt.get(pair.i), variableAt.get(pair.j)];
   for (const end of pair.ends) end.pairs.push(pair);
 }
-const drawnPairs = pairs.filter((pair) => pair.drawn);
 
 const otherEnd = (pair, variable) => pair.ends[pair.ends[0] === variable ? 1 : 0];
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
+const whole = (count) => WHOLE.format(count);
+const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+const signed = (value) => value.toFixed(2).replace("-", "−");
+const probability = (q) => (q < 1e-300 ? "<1e-300" : q < 0.001 ? q.toExponential(0) : q.toPrecision(2));
+// In the middle: long names often differ only at their end.
+const cut = (text, most) => (text.length > most ? `${text.slice(0, Math.ceil(most * 0.6))}…${text.slice(1 - Math.floor(most * 0.4))}` : text);
+const layerColour = (variable) => data.colours[variable.layer] ?? GREY;
+const fullName = (variable) => (data.layers.length > 1 ? variable.id : variable.name) + (variable.symbol ? ` (${variable.symbol})` : "");
 
-function colourOf(variable, by) {
-  return (by === "layer" ? data.colours[variable.layer] : MODULE_COLOURS[variable.module - 1]) ?? GREY;
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.filter(Boolean));
+  return made;
 }
 
-const KINDS = {
-  supported: (pair) => pair.supported,
-  direct: (pair) => pair.supported && pair.partial !== null,
-  all: () => true,
-  unsupported: (pair) => !pair.supported,
-};
+const link = (text, onclick) => element("button", { type: "button", className: "link", onclick }, text);
+const aside = (...text) => element("p", { className: "aside" }, ...text);
+const keyed = (colour, text) => element("span", { className: "keyed" }, element("i", { className: "dot", style: `background: ${colour}` }), text);
 
-// The chosen variable stays when its own layer is off, so that its other neighbours can be seen.
-function passes(pair, filters, chosen) {
-  return (
-    KINDS[filters.support](pair) &&
-    Math.abs(pair.rho) >= filters.threshold &&
-    pair.rho * filters.sign >= 0 &&
-    pair.ends.every((end) => end === chosen || filters.layers[end.layer]) &&
-    !(filters.between && pair.ends[0].layer === pair.ends[1].layer)
-  );
+// Bring a part into view, and the keyboard with it.
+function goTo(part, focus = part) {
+  part.scrollIntoView();
+  focus.focus({ preventScroll: true });
 }
 
 // A map from each variable of these pairs to its number of them, the highest first.
@@ -60,12 +76,4 @@ function degreesIn(shown) {
     for (const end of pair.ends) degrees.set(end, (degrees.get(end) ?? 0) + 1);
   }
   return new Map([...degrees].sort((a, b) => b[1] - a[1]));
-}
-
-function findVariables(query) {
-  const wanted = query.toLowerCase();
-  const isExact = (variable) => [variable.id, variable.name].some((own) => own.toLowerCase() === wanted);
-  return variables
-    .filter((variable) => `${variable.id}\n${variable.genes}`.toLowerCase().includes(wanted))
-    .sort((a, b) => isExact(b) - isExact(a) || b.supported - a.supported);
 }
