@@ -12,6 +12,7 @@ from copulanet import load
 from copulanet.files import read_json
 from copulanet.report import write_report
 
+INSIDE = ("data:", "blob:")
 AWKWARD_NAMES = ["<script>", "</script><img src=x onerror=alert(1)>", "<!-- {{ 7*7 }} & é"]
 
 
@@ -24,7 +25,7 @@ def analyse(folder, layers, *flags):
     for name, table in layers.items():
         table = table.rename(index="s{}".format).rename_axis("sample")
         table.to_csv(folder / f"{name}.tsv", sep="\t")
-    tables = [f"{name}.tsv" for name in layers]
+    tables = [folder / f"{name}.tsv" for name in layers if name != "sheet"]
     command = [sys.executable, "-m", "copulanet", "estimate", *tables, "-o", "out", *flags]
     result = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
@@ -47,7 +48,7 @@ class Page:
             json.loads(own["message"])["message"] for own in self.browser.get_log("performance")
         ]
         sent = [own["params"] for own in events if own["method"] == "Network.requestWillBeSent"]
-        return [own["request"]["url"] for own in sent if own["request"]["url"][:5] != "data:"]
+        return [own["request"]["url"] for own in sent if own["request"]["url"][:5] not in INSIDE]
 
     def find(self, selector):
         return self.browser.find_element(By.CSS_SELECTOR, selector)
@@ -62,14 +63,36 @@ class Page:
     def search(self, text, enter=True):
         self.find("#search").send_keys(text, Keys.ENTER if enter else "")
 
-    def drawn(self):
+    def drawn(self, graph="explorer"):
         """The pairs on the canvas, each as a set of two ids."""
-        ends = self.run("return edgeSet.map((e) => [variables[e.from].id, variables[e.to].id])")
+        ends = self.run(
+            f"return {graph}.network.body.data.edges"
+            ".map((edge) => [edge.from, edge.to].map((end) => variableAt.get(end).id))"
+        )
         return {frozenset(pair) for pair in ends}
 
-    def listed(self):
-        """The panel's rows of text."""
+    def listed(self, place="#panel"):
+        """The rows of text in a part of the page."""
         return self.run(
-            "return [...document.querySelectorAll('#panel tbody tr')]"
+            f"return [...document.querySelectorAll('{place} tr')]"
+            ".filter((row) => !row.closest('thead'))"
             ".map((row) => [...row.cells].map((cell) => cell.textContent))"
+        )
+
+    def press(self, place, text):
+        """Press Enter on the first button there that has this text."""
+        buttons = self.browser.find_elements(By.CSS_SELECTOR, f"{place} button")
+        next(own for own in buttons if own.text == text).send_keys(Keys.ENTER)
+
+    def open_pair(self, first, second):
+        self.search(first)
+        row = [row[0] for row in self.listed()].index(second)
+        rows = self.browser.find_elements(By.CSS_SELECTOR, "#panel tbody tr")
+        rows[row].find_element(By.CSS_SELECTOR, "td:last-child button").send_keys(Keys.ENTER)
+
+    def points(self):
+        """The open plot's samples, with their x and y."""
+        return self.run(
+            "return [...document.querySelectorAll('#pair circle')]"
+            ".map((dot) => [dot.textContent, dot.cx.baseVal.value, -dot.cy.baseVal.value])"
         )

@@ -52,6 +52,11 @@ def open_report(browser):
         assert page.requests() == [page.address]
 
 
+@pytest.fixture
+def copy(study, tmp_path):
+    return shutil.copytree(study, tmp_path / "copy")
+
+
 @pytest.fixture(scope="session")
 def study(tmp_path_factory):
     """Results with two modules across two layers, awkward names, and rare mutations."""
@@ -70,4 +75,11 @@ def study(tmp_path_factory):
         "protein": following(first, ["p1", "p2"], [1, -1]).join(following(second, ["p3"], [1])),
         "mutation": pd.DataFrame({f"m{k}": (np.arange(n) // 2 == k).astype(int) for k in range(4)}),
     }
-    return analyse(tmp_path_factory.mktemp("study"), layers, "--direct-links")
+    layers["mutation"]["TP53"] = (first[:, 0] + random.normal(size=n) / 2 > 0.5).astype(int)
+    layers["mutation"]["PTEN"] = (first[:, 0] + random.normal(size=n) / 2 > 0).astype(int)
+    layers["sheet"] = pd.DataFrame({"weight": second[:, 0] + random.normal(size=n) / 2})
+    folder = tmp_path_factory.mktemp("study") / "Smith, J. data"
+    folder.mkdir()
+    (folder / "sets.gmt").write_text("Second programme\t\ta\tb\tc\tp3\n")
+    flags = "--sample-sheet", folder / "sheet.tsv", "--gene-sets", folder / "sets.gmt"
+    return analyse(folder, layers, "--direct-links", *flags)

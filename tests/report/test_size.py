@@ -1,97 +1,66 @@
-import shutil
-
-import numpy as np
 import pandas as pd
 import pytest
 from report_page import rewrite_report
 
 import copulanet
 from copulanet.files import read_table, write_table
-from copulanet.network.edges import EdgeRule
-from copulanet.network.survey import survey_of
-from copulanet.report import core, network, selection
-from copulanet.store import pairs as pairs_module
-
-RULE = EdgeRule(0.05, 0.3)
-
-
-@pytest.fixture(scope="module")
-def fit():
-    """Many strong edges within rna, and weaker ones to protein."""
-    random = np.random.default_rng(0)
-    loadings = np.append(random.uniform(0, 3, 35), [0.7] * 5)
-    values = random.normal(size=(40, 1)) * loadings + random.normal(size=(40, 40))
-    ids = [f"{'rna' if k < 35 else 'protein'}:{k}" for k in range(40)]
-    return copulanet.estimate(pd.DataFrame(values, columns=ids))
+from copulanet.report import assemble, selection, values
+from copulanet.report.results import read_results
 
 
 @pytest.fixture
-def small_limits(monkeypatch):
-    monkeypatch.setattr(core, "MOST_PAIRS", 12)
-    monkeypatch.setattr(selection, "MOST_LISTED_PAIRS", 80)
+def large(monkeypatch):
+    """The study counts as too large to draw, and its pairs as too many to hold."""
+    monkeypatch.setattr(selection, "MOST_FOR_WHOLE", 5)
+    monkeypatch.setattr(selection, "MOST_PAIRS", 36)
+    monkeypatch.setattr(selection, "MOST_BETWEEN", 3)
 
 
-@pytest.mark.parametrize("side", [7, 1024])
-def test_the_strongest_pairs_are_kept(fit, small_limits, monkeypatch, side):
-    monkeypatch.setattr(pairs_module, "BLOCK_SIDE", side)
-    chosen = selection.select_pairs(fit, survey_of(fit), RULE, np.arange(40) >= 30)
-    held = chosen.pairs.set_index(["source", "target"])
-    edges = fit.edges(0.05, 0.3).sort_values("rho", key=abs, ascending=False)
-    edges = edges.set_index(["source", "target"], drop=False).rename_axis([None, None])
-    assert held.index.is_unique
-    assert chosen.supported.sum() == 2 * len(edges)
-
-    drawn = held[held["drawn"] & held["supported"]]
-    assert len(drawn) == 12
-    assert drawn["i"].min() >= 30
-    # Each variable's strongest link to each layer goes first.
-    inner = edges[edges["source"].isin(fit.variables.index[30:])]
-    to_protein = inner[inner["source"].str.startswith("rna") & inner["target"].str.startswith("p")]
-    assert inner.index[0] in drawn.index and to_protein.index[0] in drawn.index
-    for id in fit.variables.index:
-        own = edges[(edges["source"] == id) | (edges["target"] == id)]
-        assert own.index[:2].isin(held.index).all()
-    assert drawn["ci_low"].to_numpy() == pytest.approx(edges.loc[drawn.index, "ci_low"].to_numpy())
+def test_each_variable_keeps_its_best_partner_in_each_layer(study, large):
+    results = read_results(copulanet.load(study), study, None, False)
+    edges, ids = read_table(study / "edges.tsv"), results.variables.index
+    both = pd.concat([edges, edges.rename(columns={"source": "target", "target": "source"})])
+    first, second = (both[end].str.split(":").str[0] for end in ("source", "target"))
+    chosen = selection.select_pairs(results, (first != second).sum() // 2)
+    assert len(chosen.pairs) == 36 < len(edges)
+    held = {frozenset(ids[[row.i, row.j]]): row for row in chosen.pairs.itertuples()}
+    positive = both.assign(layer=second).query("rho > 0").sort_values("log10_p")
+    for edge in positive.drop_duplicates(["source", "layer"]).query("rho > 0.5").itertuples():
+        pair = held[frozenset([edge.source, edge.target])]
+        assert (pair.rho, pair.ci_low) == pytest.approx((edge.rho, edge.ci_low), abs=1e-5)
+    assert chosen.between["edges"].sum() == (first != second).sum() // 2
 
 
-def test_the_core_holds_the_strongest_of_each_module_and_layer(monkeypatch):
-    monkeypatch.setattr(core, "MOST_LINKED", 14)
-    monkeypatch.setattr(core, "MOST_UNLINKED", 1)
-    variables = pd.DataFrame(
-        {
-            "layer": ["rna"] * 90 + ["protein"] * 2 + ["mutation"] * 3,
-            "module": [1] * 60 + [2] * 32 + [np.nan] * 3,
-            "degree": [5] * 92 + [0] * 3,
-            "strength": [*range(92, 0, -1), 0, 0, 0],
-        }
-    )
-    kept = np.flatnonzero(core.core_variables(variables))
-    assert list(kept) == [*range(8), *range(60, 64), 90, 91, 92]
-
-
-@pytest.fixture
-def copy(study, tmp_path):
-    return shutil.copytree(study, tmp_path / "copy")
-
-
-@pytest.mark.parametrize(("room", "search"), [(10**6, "every variable"), (0, "only the")])
-def test_a_large_network_says_so(copy, small_limits, monkeypatch, open_report, room, search):
-    monkeypatch.setattr(network, "MOST_BYTES", room)
-    rewrite_report(copy, direct_links=False)
+def test_a_large_network_opens_at_a_hub_and_finds_any_variable(copy, large, open_report):
+    rewrite_report(copy)
     page = open_report(copy)
-    assert f"12 of {len(read_table(copy / 'edges.tsv'))} edges" in page.find("#cut").text
-    assert f"The search finds {search}" in page.find("#cut").text
-    assert len(page.drawn()) == 12
+    assert "finds every variable" in page.find("#reach").text
+    assert page.drawn() and not page.find("#back").is_displayed()
+    page.search("lonely")
+    assert page.find("#panel h3").text == "rna:lonely"
 
 
-def test_long_tables_and_settings_are_cut(copy):
+def test_many_samples_are_thinned_and_the_plot_says_so(copy, monkeypatch, open_report):
+    monkeypatch.setattr(values, "MOST_VALUES", 1000)
+    monkeypatch.setattr(values, "FEWEST_SAMPLES", 60)
+    rewrite_report(copy)
+    page = open_report(copy)
+    page.open_pair("ESR1", "protein:p1")
+    assert len(page.points()) == 60
+    assert "a random 60 among the 150" in page.find("#pair").text
+
+
+def test_the_page_shrinks_until_it_fits(copy, monkeypatch, open_report):
     texts = [f"{k}{'<' * 2000}" for k in range(3000)]
     dropped = pd.DataFrame({"kind": "sample", "id": texts, "reason": texts})
     write_table(dropped, copy / "tables/dropped.tsv")
-    rewrite_report(copy, samples=texts[:500])
-    text = (copy / "report.html").read_text(encoding="utf-8")
-    assert "The first 200 of 3,000 rows" in text
-    assert len(text) < 3e6
+    monkeypatch.setattr(assemble, "ROOMS", [1, 0.01, 0.00002])
+    monkeypatch.setattr(assemble, "MOST_BYTES", (copy / "report.html").stat().st_size + 100_000)
+    rewrite_report(copy, samples=texts[:2])
+    assert (copy / "report.html").stat().st_size <= assemble.MOST_BYTES
+    page = open_report(copy)
+    assert "room here for 8 of the 18 variables" in page.find("#reach").text
+    assert "tables/dropped.tsv has all 3,000" in page.find("#table-reasons").text
 
 
 def test_direct_links_of_an_earlier_run_are_ignored(copy):

@@ -73,11 +73,12 @@ def write_report(
         "styles": assets.styles(),
         "policy": assets.security_policy(scripts),
     }
+    ids = results.variables.index
     for room in ROOMS:
         data, members = network(results, selection, counts["unsupported"], seed, room)
         data |= {
             "values": None if private else sample_values(results, members, groups, seed, room),
-            "tables": {name: table.content(room, clean) for name, table in tables.items()},
+            "tables": {name: table.content(ids, room, clean) for name, table in tables.items()},
             "adjusted": bool(fit.dataset.adjusted_for),
             "groups": groups and shorten(groups, 80),
         }

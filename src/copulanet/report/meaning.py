@@ -32,8 +32,7 @@ def describe_modules(folder: Path, variables: pd.DataFrame) -> pd.DataFrame:
     locus = (share(members["layer"].isin(copy_number)) >= LEAST_COPY_NUMBER_SHARE) | (
         identical & (modules["size"] >= FEWEST_IDENTICAL)
     )
-    inside = members[binary & members["module"].map(share(binary)).lt(0.5)]
-    inside = inside.sort_values("membership", key=abs, ascending=False)
+    inside = members[binary].sort_values("membership", key=abs, ascending=False)
     outside = read_table(folder / "module_variables.tsv", dtype=text).sort_values("p_value")
     supported = outside["q_value"] <= read_json(folder / "meaning.json")["max_q"]
     outside = outside[supported & outside["carriers"].notna()]
@@ -42,7 +41,8 @@ def describe_modules(folder: Path, variables: pd.DataFrame) -> pd.DataFrame:
     return modules.assign(
         locus=locus,
         title=modules["name"].mask(locus).fillna(modules["hubs"]),
-        binary=[best.get(module) for module in modules.index],
+        # A module of mutations goes with other mutations as a matter of course.
+        binary=[best.get(module) if own < 0.5 else None for module, own in share(binary).items()],
     )
 
 

@@ -30,7 +30,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.frame)
 
-    def content(self, room: float, clean: Callable[[str], str]) -> dict[str, Any]:
+    def content(self, ids: pd.Index, room: float, clean: Callable[[str], str]) -> dict[str, Any]:
         frame = self.frame.head(max(int(MOST_ROWS * room), 1))
         names = [name for name in self.columns if name in frame and frame[name].notna().any()]
 
@@ -38,8 +38,7 @@ class Table:
             if pd.isna(value):
                 return None
             if style == "variable":
-                layer, _, name = value.partition(":")
-                return [shorten(layer, 80), shorten(name, 80)]
+                return [ids.get_loc(value) if value in ids else None, shorten(value, 80)]
             if style == "text":
                 return shorten(clean(str(value)), 300)
             return value if isinstance(value, int) else float(f"{value:.7g}")

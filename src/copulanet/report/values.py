@@ -16,6 +16,7 @@ TOP, MISSING = 254, 255
 # Values from 0 up are put on a log scale if the largest is above this, and twice the mean.
 LOG_FROM = 30
 MOST_COLUMNS, MOST_CATEGORIES = 8, 100
+THIRDS = ("lowest", "middle", "highest")
 
 
 def packed(values: Any, kind: str) -> dict[str, str]:
@@ -71,7 +72,7 @@ def _columns(results: Results, groups: str | None, rows: np.ndarray) -> list[dic
             words = [f"{own:g}" if isinstance(own, float) else shorten(own, 30) for own in levels]
         else:
             thirds = np.searchsorted(cells.quantile([1 / 3, 2 / 3]), cells)
-            codes, words = np.where(cells.isna(), -1, thirds), ["low", "middle", "high"]
+            codes, words = np.where(cells.isna(), -1, thirds), [f"{own} third" for own in THIRDS]
         codes = np.where(codes < MOST_CATEGORIES, codes, -1)[rows]
         column = {"name": shorten(name, 80), "drives": name in drivers}
         columns.append(column | {"levels": words[:MOST_CATEGORIES], "codes": codes.tolist()})

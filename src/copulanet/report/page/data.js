@@ -31,7 +31,6 @@ for (const variable of variables) {
   variable.pairs = [];
 }
 const variableAt = new Map(variables.map((variable) => [variable.index, variable]));
-const variableOf = new Map(variables.map((variable) => [variable.id, variable]));
 const modules = new Map(rowsOf(data.modules).map((module) => [module.number, module]));
 // Edges come first, the best supported before the rest; every list made from these keeps that order.
 const pairs = rowsOf(data.pairs);

@@ -4,7 +4,7 @@
 for (const place of document.querySelectorAll("[data-table]")) {
   const content = data.tables[place.dataset.table];
   const { columns } = content;
-  const facts = (row) => columns.slice(2).flatMap(([heading, style], k) => (row[k + 2] === null ? [] : `${heading} ${STYLES[style].show(row[k + 2])}`)).join("; ");
+  const facts = (row) => columns.slice(2).flatMap(([heading, style], k) => (row[k + 2] === null ? [] : `${heading}: ${STYLES[style].show(row[k + 2])}`)).join(" · ");
   const open = (row) => row[0].id && row[1].id && openPair(row.slice(0, 2), facts(row), place.dataset.table === "changes" && data.groups);
   const ofPairs = columns[0]?.[1] === "variable" && columns[1]?.[1] === "variable";
   place.append(table(place.dataset.label, content, ofPairs && open));

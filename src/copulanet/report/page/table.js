@@ -3,7 +3,7 @@
 
 const FIRST_ROWS = 10;
 const moduleName = (number) => (modules.has(number) ? `${number} · ${modules.get(number).title}` : `${number}`);
-const variableName = (cell) => (cell.id ? fullName(cell) : cell.join(":"));
+const variableName = (cell) => (cell.id ? fullName(cell) : cell);
 
 // `show` fills a cell. `text` is what is filtered, sorted and saved, where that is not the value.
 const STYLES = {
@@ -84,10 +84,10 @@ function table(label, { columns, rows, total, file }, open) {
     element("div", { className: "scrolls" }, element("table", { ariaLabel: label }, head, body)));
 }
 
-// The tables from Python name their variables by layer and name.
+// The tables from Python give a variable’s index, and its id in case the page has no room for it.
 for (const { columns, rows } of Object.values(data.tables)) {
   columns.forEach(([, style], k) => {
-    if (style === "variable") for (const row of rows) row[k] &&= variableOf.get(row[k].join(":")) ?? row[k];
+    if (style === "variable") for (const row of rows) row[k] &&= variableAt.get(row[k][0]) ?? row[k][1];
   });
 }
 
