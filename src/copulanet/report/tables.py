@@ -40,7 +40,7 @@ class Table:
             if style == "variable":
                 return [ids.get_loc(value) if value in ids else None, shorten(value, 80)]
             if style == "text":
-                return shorten(clean(str(value)), 300)
+                return shorten(clean(str(value)))
             return value if isinstance(value, int) else float(f"{value:.7g}")
 
         cells = [

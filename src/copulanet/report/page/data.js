@@ -47,8 +47,7 @@ const whole = (count) => WHOLE.format(count);
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const signed = (value) => value.toFixed(2).replace("-", "−");
 const probability = (q) => (q < 1e-300 ? "<1e-300" : q < 0.001 ? q.toExponential(0) : q.toPrecision(2));
-// In the middle: long names often differ only at their end.
-const cut = (text, most) => (text.length > most ? `${text.slice(0, Math.ceil(most * 0.6))}…${text.slice(1 - Math.floor(most * 0.4))}` : text);
+const cut = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const layerColour = (variable) => data.colours[variable.layer] ?? GREY;
 const fullName = (variable) => (data.layers.length > 1 ? variable.id : variable.name) + (variable.symbol ? ` (${variable.symbol})` : "");
 

@@ -98,7 +98,7 @@ class Graph {
     Object.assign(context, { font: "12px system-ui, sans-serif", textAlign: "center", textBaseline: "middle", lineJoin: "round", lineWidth: 4, strokeStyle: "#ffffffdd" });
     for (const node of inView) {
       if (crowded && taken.length >= MOST_LABELS) break;
-      const lines = [node.label, node.note].filter(Boolean).map((line) => cut(line, width < 480 ? 18 : 32));
+      const lines = [node.label, node.note].filter(Boolean).map((line) => cut(line, node.side && width < 480 ? 14 : 32));
       const [half, tall] = [Math.max(...lines.map((line) => context.measureText(line).width)) / 2, 6.5 * lines.length];
       const gap = node.size * this.network.getScale() + 3;
       const [beside, below] = [[(node.side ?? 1) * (gap + half), 0], [0, gap + tall]];

@@ -3,13 +3,16 @@
 
 const MOST_MEMBERS_DRAWN = 40;
 const PARTNERS_DRAWN = 4;
+const PIXELS_A_MODULE = 34; // A narrow map has room for fewer names.
 let map, moduleGraph;
 
 const membersOf = (number) => variables.filter((variable) => variable.module === number).sort((a, b) => a.hub_rank - b.hub_rank);
 const traitOf = (module) => module.trait && `${module.trait_rho > 0 ? "↑" : "↓"} ${module.trait}`;
 
 function drawMap() {
-  const mapped = data.map.modules.map((number) => modules.get(number));
+  const room = Math.max(10, Math.floor(map.box.clientWidth / PIXELS_A_MODULE));
+  const mapped = data.map.modules.slice(0, room).map((number) => modules.get(number));
+  const isMapped = (number) => mapped.includes(modules.get(number));
   const byTrait = mapped.some((module) => module.trait);
   const kindOf = (module) => (byTrait ? module.trait : module.layers.split(", ")[0].replace(/ \d+$/, ""));
   const kinds = byTrait ? [...new Set(mapped.map(kindOf))].filter(Boolean).slice(0, COLOURS.length) : data.layers.slice(0, data.colours.length);
@@ -23,7 +26,7 @@ function drawMap() {
       title: [moduleName(module.number), counted(module.size, "variable"), traitOf(module)].filter(Boolean).join("\n"),
       colour: colourOf(kindOf(module)), size: 4 + 17 * scale * Math.sqrt(module.size / largest), open: () => openModule(module.number),
     })),
-    data.map.links.map(([from, to, rho]) => ({ from, to, rho, opacity: 0.25 })));
+    data.map.links.filter(([from, to]) => isMapped(from) && isMapped(to)).map(([from, to, rho]) => ({ from, to, rho, opacity: 0.25 })));
   const used = kinds.filter((kind) => mapped.some((module) => kindOf(module) === kind));
   byId("map-key").replaceChildren(byTrait ? "Closest trait: " : "Main layer: ", ...used.map((kind) => keyed(colourOf(kind), kind)), byTrait ? keyed(GREY, "other or none") : "");
 }
@@ -52,9 +55,12 @@ function showModule(number) {
   // Each layer's hubs take turns, so that a module's one mutation is in the picture.
   const seen = data.layers.map(() => 0);
   const hubs = new Set(members.map((member) => [seen[member.layer]++, member]).sort(([a], [b]) => a - b).slice(0, MOST_MEMBERS_DRAWN).map(([, member]) => member));
-  const inner = [...hubs].flatMap((hub) => hub.pairs.filter((pair) => pair.supported && hubs.has(otherEnd(pair, hub))).slice(0, PARTNERS_DRAWN));
+  const inner = [...hubs].flatMap((hub) => {
+    const own = hub.pairs.filter((pair) => pair.supported && hubs.has(otherEnd(pair, hub)));
+    return [...own.slice(0, PARTNERS_DRAWN), ...own.filter((pair) => otherEnd(pair, hub).layer !== hub.layer).slice(0, 1)];
+  });
   moduleGraph.drawPairs([...hubs], [...new Set(inner)]);
-  byId("module-key").replaceChildren(`${hubs.size < module.size ? `The ${hubs.size} leading members` : "The members"}, each with its ${PARTNERS_DRAWN} best edges here. `, ...layerKeys([...hubs]));
+  byId("module-key").replaceChildren(`${hubs.size < module.size ? `The ${hubs.size} leading members` : "The members"}, with their best edges to each other. `, ...layerKeys([...hubs]));
 }
 
 function openModule(number) {

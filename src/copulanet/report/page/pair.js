@@ -145,7 +145,7 @@ function commonCauses(ends) {
   return stored.columns.filter(({ drives }) => drives).flatMap((column) => {
     const shares = values.map((own) => explained(own, column));
     const [first, second] = shares.map((share) => `${Math.round(100 * share)}%`);
-    return shares.every((share) => share >= LEAST_EXPLAINED) ? `${column.name} explains ${first} and ${second} of their variance, and may be what links them.` : [];
+    return shares.every((share) => share >= LEAST_EXPLAINED) ? `${column.name} explains ${first} and ${second} of their variance, and may be part of what links them.` : [];
   });
 }
 
@@ -165,7 +165,7 @@ function pairView(ends, facts, colourBy) {
   const interval = pair && pair.ci_low !== null ? ` (95% interval ${signed(pair.ci_low)} to ${signed(pair.ci_high)})` : "";
   return element("div", { className: "pair" },
     element("h3", {}, ends.map(fullName).join(" and ")),
-    element("p", {}, facts ?? `rho ${signed(pair.rho)}${interval}, q ${probability(pair.q)}${pair.direct ? "; a direct link" : ""}`),
+    element("p", {}, facts ?? `rho ${signed(pair.rho)}${interval}, q\u00a0${probability(pair.q)}${pair.direct ? "; a direct link" : ""}`),
     ...doubtsOf(ends, facts ? null : pair).map((doubt) => element("p", { className: "doubt" }, doubt)),
     ...pairData(ends, colourBy));
 }

@@ -51,7 +51,7 @@ function table(label, { columns, rows, total, file }, open) {
     });
     body.replaceChildren(...passing.slice(0, limit).map((row) => element("tr", { className: row.faint ? "unsupported" : "" },
       ...styles.map((style, k) => element("td", { className: className(k) }, row[k] !== null && style.show(row[k]))),
-      open && element("td", { className: "number" }, link(data.values ? "Plot" : "Details", () => open(row))))));
+      open && element("td", { className: "opens" }, link(data.values ? "Plot" : "Details", () => open(row))))));
     const shown = Math.min(limit, passing.length);
     more.hidden = shown === passing.length;
     status.textContent = (more.hidden ? counted(shown, "row") : `${whole(shown)} of ${whole(passing.length)}`)
