@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from copulanet.analysis.meaning import SCORES
 from copulanet.figures.layout import lay_out
 from copulanet.figures.networks import LAYER_COLOURS
 from copulanet.files import read_table
@@ -99,7 +98,9 @@ def _modules(results: Results, room: float) -> dict[str, Any]:
     links = {}
     if mapped:
         names = [f"module_{module}" for module in mapped]
-        alike = related(read_table(results.folder / SCORES, usecols=names)[names].to_numpy().T)
+        alike = related(
+            read_table(results.folder / "module_scores.tsv", usecols=names)[names].to_numpy().T
+        )
         np.fill_diagonal(alike, 0)
         for own, row in enumerate(alike):
             for other in np.argsort(-row, kind="stable")[:NEAREST_MODULES]:

@@ -7,6 +7,11 @@ const PIXELS_A_MODULE = 34; // A narrow map has room for fewer names.
 let map, moduleGraph;
 
 const membersOf = (number) => variables.filter((variable) => variable.module === number).sort((a, b) => a.hub_rank - b.hub_rank);
+// Hubs go without their layers, and a gene that is a hub in two is named once.
+const shortTitle = ({ title }) => [...new Set(title.split(", ").map((hub) => {
+  const layer = data.layers.find((own) => hub.startsWith(`${own}:`));
+  return layer ? hub.slice(layer.length + 1) : hub;
+}))].join(", ");
 const traitOf = (module) => module.trait && `${module.trait_rho > 0 ? "↑" : "↓"} ${module.trait}`;
 
 function drawMap() {
@@ -21,7 +26,7 @@ function drawMap() {
   const scale = Math.min(1, map.box.clientWidth / 700);
   map.draw(
     mapped.map((module) => ({
-      id: module.number, label: `${module.number} ${module.locus ? "Locus: " : ""}${module.title.replace(/(^|, )[^:,]+:(?! )/g, (all, comma) => (data.layers.length > 1 ? comma : all))}`,
+      id: module.number, label: `${module.number} ${module.locus ? "Locus: " : ""}${shortTitle(module)}`,
       note: traitOf(module) || (module.binary && `with ${module.binary}`),
       title: [moduleName(module.number), counted(module.size, "variable"), traitOf(module)].filter(Boolean).join("\n"),
       colour: colourOf(kindOf(module)), size: 4 + 17 * scale * Math.sqrt(module.size / largest), open: () => openModule(module.number),
