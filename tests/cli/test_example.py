@@ -1,4 +1,5 @@
 import pytest
+import yaml
 
 import copulanet
 from copulanet.cli import main
@@ -31,6 +32,15 @@ def test_the_batch_alone_links_the_unrelated_genes(data):
 
     assert false_edges() > 300
     assert false_edges(adjust_for="batch") < 3
+
+
+def test_init_adjusts_for_the_batch_and_not_for_the_biology(folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rna, protein, sheet = (str(folder / f"{name}.tsv") for name in ("rna", "protein", "samples"))
+    assert main(["init", rna, protein, "--sample-sheet", sheet]) == 0
+    text = (tmp_path / "config/config.yaml").read_text()
+    assert yaml.safe_load(text)["datasets"]["study"]["adjust_for"] == ["rna:depth", "batch"]
+    assert '# - "grade"' in text
 
 
 @pytest.mark.parametrize("name", [".", "rna.tsv"])

@@ -74,7 +74,10 @@ def _proposals(layers: Mapping[str, str], sheet: str | None) -> tuple[list[str],
             # Adjusting for a column with gaps costs samples, which is for the user to choose.
             if gaps := int(dataset.sheet[name].isna().sum()):
                 why += f" Left off: {gaps:,} of the samples lack it."
-            entries.setdefault(name, f"{'# ' if gaps else ''}- {_quoted(name)} {_comment(why)}")
+            elif not cause["technical"]:
+                why += " Left off: it may be biology."
+            off = "# " if gaps or not cause["technical"] else ""
+            entries.setdefault(name, f"{off}- {_quoted(name)} {_comment(why)}")
             from_sheet |= not cause["total"]
             said.append(f"Proposed under adjust_for: {why}")
     return [*entries.values(), *([_comment(BIOLOGY)] if from_sheet else [])], said
