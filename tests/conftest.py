@@ -8,6 +8,18 @@ import pytest
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_addoption(parser):
+    parser.addoption("--slow", action="store_true", help="also run the tests that are marked slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(
+            items=[own for own in items if own.get_closest_marker("slow")]
+        )
+        items[:] = [own for own in items if not own.get_closest_marker("slow")]
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """Resolve a file of the real test data: skip without the folder, fail if it lacks the file."""

@@ -14,6 +14,9 @@ from copulanet.errors import InputError
 from copulanet.files import PathLike
 from copulanet.hdf5 import create_stored, open_stored
 
+# Sample ids that start so mark data as synthetic, whatever its files are renamed or cut to.
+SYNTHETIC_ID = "SYNTHETIC-"
+
 
 @dataclass(repr=False)
 class Dataset(Displayed):

@@ -1,4 +1,4 @@
-"""Runs through the SLURM profile: scripts/local-slurm scripts/test tests/cluster."""
+"""Runs through the SLURM profile: scripts/local-slurm scripts/test --slow tests/cluster."""
 
 import json
 import os
@@ -18,7 +18,7 @@ from copulanet.store.plan import Plan
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("COPULANET_LOCAL_SLURM"),
-    reason="needs a SLURM: scripts/local-slurm scripts/test tests/cluster",
+    reason="needs a SLURM: scripts/local-slurm scripts/test --slow tests/cluster",
 )
 
 PLAN, ESTIMATE = "results/study/plan.json", "results/study/estimate.h5"

@@ -195,5 +195,5 @@ def test_check_finds_a_burden_and_its_remedy_works():
     rate = random.choice([0.05, 0.5], (200, 1))
     frame = pd.DataFrame(random.random((200, 30)) < rate, dtype=int).add_prefix("mut:g")
     found = copulanet.check(copulanet.estimate(frame))
-    assert "mut:burden explains" in found[0] and '["mut:burden"] to `adjust_for`' in found[1]
+    assert "mut:burden explains" in found[0] and 'adjust_for: ["mut:burden"]' in found[1]
     assert copulanet.check(copulanet.estimate(frame, adjust_for=["mut:burden"])) == []

@@ -133,7 +133,7 @@ def test_shuffled_gene_names_are_discovered_at_no_more_than_the_stated_rate():
 def test_ensembl_ids_are_reported_and_a_gtf_is_the_remedy(tmp_path):
     ids = [f"ENSG{k:011}" for k in range(50)]
     modules = made_up("rna", [f"{own}.7" for own in ids], [1] * 10 + [None] * 40)
-    with pytest.warns(DataWarning, match="Only 0 of the 50 .*'ENSG00000000000'.*'G0'.*--gtf"):
+    with pytest.warns(DataWarning, match="None of the 50 .*'ENSG00000000000'.*'G0'.*--gtf"):
         assert copulanet.enrich(modules, {"set": genes(10)}).empty
     rows = [
         f'{contig}\t.\tgene\t1\t9\t.\t+\t.\tgene_id "{own}.2"; gene_name "G{k}";\n'

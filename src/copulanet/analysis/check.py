@@ -1,14 +1,12 @@
 """The checks of a run, for data in memory."""
 
-import json
 from typing import Any
 
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.network.drivers import check_layers
 from copulanet.network.fit import Fit
-from copulanet.read.remarks import some
-from copulanet.report.advice import BIOLOGY, causes
+from copulanet.report.advice import advice, influences
 
 
 def check(fit: Fit | Dataset) -> list[str]:
@@ -34,16 +32,4 @@ def check(fit: Fit | Dataset) -> list[str]:
     if not isinstance(dataset, Dataset):
         raise InputError("Give what `estimate` or `read_tables` returns: check(estimate(frame)).")
     checks = check_layers(dataset)
-    found = causes(checks)
-    lines = [cause["reason"] for cause in found]
-    if found:
-        names = list(dict.fromkeys(cause["column"] for cause in found))
-        lines.append(
-            "Variables that follow a common cause are linked by it alone. To take that out, "
-            f"add {json.dumps(names, ensure_ascii=False)} to `adjust_for`."
-            + ("" if all(cause["total"] for cause in found) else f" {BIOLOGY}")
-        )
-    outliers = checks.samples[checks.samples["outlier"]].sort_values("distance", ascending=False)
-    for layer, own in outliers.groupby("layer", sort=False):
-        lines.append(f"Outliers in the layer {layer}: {some(list(own['sample']), 5)}.")
-    return lines
+    return advice(checks, dataset.sheet) + influences(checks, dataset.sheet)

@@ -25,7 +25,7 @@ from copulanet.network.edge_files import write_parquet
 from copulanet.network.fit import Fit
 from copulanet.network.preservation import ALL_SAMPLES
 from copulanet.network.survey import Best
-from copulanet.read.frame import adjusted_dataset, frame_dataset
+from copulanet.read.frame import Normalise, adjusted_dataset, frame_dataset
 from copulanet.read.groups import group_labels, split_groups
 from copulanet.read.layers import Layers
 from copulanet.read.types import Types
@@ -47,6 +47,7 @@ def compare(
     covariates: Any = None,
     adjust_for: Sequence[str] | str | None = None,
     hidden_factors: int | None = None,
+    normalise: Normalise = None,
 ) -> Differences:
     """Test every pair of columns for a difference in rho between groups of samples.
 
@@ -55,7 +56,7 @@ def compare(
     frame : samples × variables, or what `read_tables` returns.
     groups : each sample's group, as a Series matched by index or a sequence in the samples' order;
         or the name of a column of the sample sheet. Groups are sorted, unless it is a Categorical.
-    types, margins, threads, layers : as for `estimate`. Each group has margins of its own.
+    types, margins, threads, layers, normalise : as for `estimate`. Each group has its own margins.
     covariates, adjust_for, hidden_factors : as for `estimate`. Each group has its own coefficients.
 
     Returns
@@ -77,7 +78,7 @@ def compare(
     check_margins(margins)
     asked = {"adjust_for": adjust_for, "hidden_factors": hidden_factors}
     dataset, margins = adjusted_dataset(
-        frame_dataset(frame, types, layers), margins, covariates, **asked
+        frame_dataset(frame, types, layers, normalise), margins, covariates, **asked
     )
     if dataset.values.index.has_duplicates:
         # As when the groups' tables were stacked. Samples are found by id from here on.

@@ -45,13 +45,11 @@ def build_parser() -> argparse.ArgumentParser:
 def _estimate(options: argparse.Namespace) -> None:
     # Imported late, so that --help need not load the numerical libraries.
     from copulanet.analysis.run import write_results
-    from copulanet.icgc.demo_tables import is_example
     from copulanet.read.tables import read_dataset
 
     settings = arguments.settings_from(options)
     check_folder(options.output)
     dataset = read_dataset(settings)
-    dataset.synthetic = is_example(dataset.values.index)
     for message in dataset.warnings:
         logging.getLogger(__name__).warning("%s", message)
     write_results(dataset, options.output, settings, options.threads)

@@ -7,12 +7,12 @@ import pandas as pd
 from scipy import special
 
 from copulanet.analysis.settings import DEFAULT
+from copulanet.dataset import SYNTHETIC_ID
 from copulanet.errors import InputError
 from copulanet.files import write_table, write_text
 from copulanet.icgc.demo import BACKGROUND, COMPLETE_DONORS
 from copulanet.icgc.demo_model import GENES, MODULES, PREVALENCE, draw_latent, planted_loadings
 
-PREFIX = "SYNTHETIC-"
 UNRELATED = BACKGROUND[:120]
 # Each trait's loadings on the modules' factors.
 TRAITS = {"grade": {"FAKEA": 0.6}, "size_mm": {"FAKEB": -0.5}, "age": {}}
@@ -68,13 +68,8 @@ def write_example(folder: Path) -> str:
     return f"Wrote a synthetic cohort to {folder}. Its README.txt says what was planted."
 
 
-def is_example(samples: pd.Index) -> bool:
-    """The ids mark the cohort as synthetic, whatever its files are renamed or cut to."""
-    return all(str(sample).startswith(PREFIX) for sample in samples)
-
-
 def _two_arms(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.Series]:
-    donors = [f"{PREFIX}{number:03}" for number in range(1, COMPLETE_DONORS + 1)]
+    donors = [f"{SYNTHETIC_ID}{number:03}" for number in range(1, COMPLETE_DONORS + 1)]
     arm = pd.Series(np.resize(["control", "treated"], len(donors)), pd.Index(donors, name="sample"))
     control = planted_loadings()
     for trait, weights in TRAITS.items():

@@ -128,8 +128,9 @@ def _few_matches(genes: pd.DataFrame, known: set[str], sets: Sequence[GeneSet]) 
             remedy = "If these are genes, use sets of the same species and kind of name."
             if any(re.match(r"ENS[A-Z]*G\d", name) for name in unmatched + examples):
                 remedy = f"For Ensembl ids, give a GTF of their species with {option('gtf')}."
+            few = f"Only {matched.sum():,}" if matched.any() else "None"
             doubts.append(
-                f"Only {matched.sum():,} of the {len(own):,} names in the layer {layer!r} are in "
+                f"{few} of the {len(own):,} names in the layer {layer!r} are in "
                 f"a gene set. It has {some(unmatched)}; the sets have {some(examples)}. {remedy}"
             )
     return doubts

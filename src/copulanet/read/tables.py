@@ -9,7 +9,7 @@ import pandas as pd
 
 from copulanet.analysis.config import checked_settings, layer_settings, sheet_in_memory
 from copulanet.analysis.settings import ANALYSIS, MODEL, names
-from copulanet.dataset import Dataset
+from copulanet.dataset import SYNTHETIC_ID, Dataset
 from copulanet.errors import DataWarning, InputError
 from copulanet.estimator.ranks import rank_columns
 from copulanet.files import PathLike
@@ -166,6 +166,7 @@ def join_layers(read: Layers, settings: Mapping[str, Any], covariates: Any = Non
         for layer, table in tables.items()
     }
     dataset = Dataset.from_layers(tables, types)
+    dataset.synthetic = all(str(sample).startswith(SYNTHETIC_ID) for sample in samples)
     coded = {
         f"{layer}:{name}": text for layer, own in codings.items() for name, text in own.items()
     }
