@@ -44,7 +44,8 @@ def test_the_three_doors_give_the_same_tables(frame, tmp_path, monkeypatch, run_
     assert "pairs are edges (q ≤ 0.01" in ended
     assert "start with results/study/report.html" in ended
     expected = files_in(tmp_path / "command")
-    assert expected == {ESTIMATE, *(name for step in STEPS.values() for name in step.writes)}
+    steps = [step for step in STEPS.values() if step.switch != "groups"]
+    assert expected == {ESTIMATE, *(name for step in steps for name in step.writes)}
     for door in "files", "dataset", "results/study":
         assert files_in(tmp_path / door) - {"dataset.h5", "plan.json"} == expected
         assert read_json(tmp_path / door / "settings.json")["max_rows"] == 100

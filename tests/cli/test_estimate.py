@@ -58,6 +58,7 @@ def test_tables_load_in_r(results):
     assert output.stdout == f"6 {NAMES[3]} 15 numeric logical"
 
 
+@pytest.mark.slow
 def test_direct_links_and_a_valid_matrix_on_request(results, table, tmp_path):
     assert not [*results.glob("direct_links*"), *results.glob("nearest*")]
     flags = ["--direct-links", "--nearest-correlation"]
@@ -66,6 +67,7 @@ def test_direct_links_and_a_valid_matrix_on_request(results, table, tmp_path):
     assert np.linalg.eigvalsh(read_table(tmp_path / "nearest_correlation.tsv", index_col=0))[0] > 0
 
 
+@pytest.mark.slow
 def test_only_our_own_folder_is_replaced(results, table, tmp_path, capsys):
     folder = shutil.copytree(results, tmp_path / "out")
     assert main(["estimate", table, "-o", str(folder), "--min-abs-rho", "0.99"]) == 0
@@ -95,6 +97,7 @@ def test_bad_flags(table, tmp_path, capsys, arguments, message):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_init_and_the_workflow_give_the_same_result(
     table, frame, tmp_path, monkeypatch, run_workflow
 ):

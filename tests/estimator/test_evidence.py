@@ -121,6 +121,7 @@ def test_the_interval_at_a_boundary_is_one_sided():
 
 
 @pytest.mark.parametrize(("step", "types"), [(1, (D, D)), (1.5, (C, D)), (0.4, (D, D))])
+@pytest.mark.slow
 def test_the_width_matches_the_real_spread_at_high_rho(step, types):
     # The likelihood's curvature alone gives 0.8 to 0.9 of it.
     def coarse(seed):

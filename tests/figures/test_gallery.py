@@ -26,6 +26,7 @@ def text_of(figure):
 
 
 @pytest.mark.parametrize("missing", [0, 1])
+@pytest.mark.slow
 def test_two_variables_with_or_without_an_estimate(tmp_path, missing):
     fit = MadeUpFit("CC", missing=missing)
     write_figures_and_tables(fit, survey.survey_of(fit, thresholds=[0.1]), tmp_path, [0.1], 10, 1)

@@ -140,6 +140,7 @@ def test_missing_gtf(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "count"), [(BLCA, 282), (ESCA, 72)])
+@pytest.mark.slow
 def test_contains_every_gene_that_icgc_places_a_mutation_inside(reference_data, name, count):
     table = annotate_mutations(reference_data(name), reference_data(ENSEMBL))
     ours = {(row.id, gene) for row in table.itertuples() for gene in row.gene_ids.split(", ")}

@@ -66,6 +66,7 @@ def errors(folder, cohort):
     )
 
 
+@pytest.mark.slow
 def test_the_seed_alone_fixes_the_bytes(folder, tmp_path):
     names = {*FILES.values(), "genes.gtf.gz", "truth.tsv", "README.txt"}
     assert {path.name for path in folder.iterdir()} == names

@@ -66,6 +66,7 @@ def test_too_many_variables():
         copulanet.direct_links(fit)
 
 
+@pytest.mark.slow
 def test_the_case_study(reference_data):
     fit = copulanet.estimate(
         read_published_table(reference_data("brca/data.csv")), margins="heterocop"

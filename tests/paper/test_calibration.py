@@ -2,9 +2,13 @@
 
 from functools import partial
 
+import pytest
+
 from copulanet.paper.studies import calibration
 from copulanet.paper.studies.batches import run_batch
 from copulanet.paper.table import read_published_table
+
+pytestmark = pytest.mark.slow
 
 
 def run(study, replicates):

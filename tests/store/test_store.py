@@ -53,6 +53,7 @@ def read_first(source, plan):
 
 @pytest.mark.parametrize("linked_above", [1, 100])
 @pytest.mark.parametrize("side", [2, 7, 23, 24, 500])
+@pytest.mark.slow
 def test_no_pair_is_lost_between_tiles(dataset, source, side, linked_above, monkeypatch):
     monkeypatch.setattr(pairs_module, "BLOCK_SIDE", 10)
     build(source, side, linked_above=linked_above)

@@ -4,6 +4,8 @@ import pytest
 
 from copulanet.files import read_table
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def mirror(reference_data):

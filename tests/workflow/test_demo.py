@@ -5,6 +5,8 @@ import pytest
 import copulanet
 from copulanet.files import read_table
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def fit(demo):

@@ -12,6 +12,8 @@ from icgc_bucket import upload_portal_files
 from copulanet.dataset import Dataset
 from copulanet.files import read_table
 
+pytestmark = pytest.mark.slow
+
 GTF = "Homo_sapiens.GRCh37.75.gtf.gz"
 
 

@@ -1,5 +1,9 @@
 import zipfile
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 
 def test_the_page_says_first_that_the_demo_is_synthetic(demo):
     page = (demo / "report.html").read_text(encoding="utf-8")

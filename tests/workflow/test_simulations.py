@@ -1,4 +1,8 @@
+import pytest
+
 from copulanet.files import read_table
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_few_replicates_give_every_published_cell(run_workflow, tmp_path):

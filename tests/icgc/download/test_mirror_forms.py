@@ -136,6 +136,7 @@ def test_the_remedy_for_an_empty_mirror_works(bucket):
         (PROJECT, PROJECT, PROJECT),
     ],
 )
+@pytest.mark.slow
 def test_the_tree_at_any_depth(bucket, headers, data, mirror):
     fill(bucket, headers, data)
     assert_complete(bucket, mirror)

@@ -50,14 +50,14 @@ def surveys(wildcards):
 
 
 def kept_surveys(wildcards):
-    """Raises unless the result is known to be in parts, so that `edges` is chosen."""
+    """Unless the result is known to be in parts, a file that no rule makes: `edges` is chosen."""
     # From the disk: the rule is chosen before Snakemake knows whether the checkpoint is done.
     path = Path("results", wildcards.dataset, "plan.json")
     with suppress(OSError, ValueError, TypeError):
         if Plan.load(path).linked:
             files = surveys(wildcards)
             return {"surveys": files["surveys"], "parts": files["tables"]}
-    raise WorkflowError(f"{path} no longer plans a result in parts. Run the same command again.")
+    return {"parts": f"{path}.is-not-in-parts-so-run-the-same-command-again"}
 
 
 def comparisons(wildcards):
