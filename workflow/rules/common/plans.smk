@@ -50,8 +50,8 @@ def surveys(wildcards):
 
 
 def kept_surveys(wildcards):
-    """Unless the result is known to be in parts, a file that no rule makes: `edges` is chosen."""
-    # From the disk: the rule is chosen before Snakemake knows whether the checkpoint is done.
+    """Unless the result is known to be in parts, a file that nothing makes: `edges` is chosen."""
+    # From the disk: the choice is made before Snakemake knows whether the checkpoint is done.
     path = Path("results", wildcards.dataset, "plan.json")
     with suppress(OSError, ValueError, TypeError):
         if Plan.load(path).linked:
