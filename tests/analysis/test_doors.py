@@ -110,6 +110,8 @@ def test_many_jobs_and_less_disk_give_the_same_tables(frame, tmp_path, run_workf
 def test_the_matrices_are_read_once(frame, tmp_path, monkeypatch):
     reads, read = [], OnDisk.read
     monkeypatch.setattr(OnDisk, "read", lambda *given: reads.extend(given[1]) or read(*given))
+    # What only small data sets get: square tables, and their whole network in the report.
     monkeypatch.delitem(STEPS, "square_tables")
+    monkeypatch.setattr("copulanet.report.selection.MOST_FOR_WHOLE", 0)
     copulanet.analyse(frame, tmp_path)
     assert sorted(reads) == sorted(MATRICES)

@@ -3,7 +3,6 @@ import yaml
 
 import copulanet
 from copulanet.cli import main
-from copulanet.icgc.demo_tables import is_example
 
 
 @pytest.fixture(scope="module")
@@ -19,10 +18,12 @@ def data(folder):
     return copulanet.read_tables(layers, sample_sheet=folder / "samples.tsv")
 
 
-def test_it_is_known_to_be_synthetic(folder, data):
+def test_it_is_known_to_be_synthetic(folder, data, tmp_path):
     assert (folder / "README.txt").read_text().startswith("SYNTHETIC")
-    assert is_example(data.values.index)
-    assert not is_example(data.values.index.insert(0, "patient 1"))
+    assert data.synthetic
+    mixed = tmp_path / "protein.tsv"
+    mixed.write_text((folder / "protein.tsv").read_text().replace("SYNTHETIC-001", "patient 1"))
+    assert not copulanet.read_tables([mixed]).synthetic
 
 
 def test_the_batch_alone_links_the_unrelated_genes(data):
