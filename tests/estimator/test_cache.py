@@ -8,11 +8,11 @@ import pytest
 
 PROGRAM = """
 import numpy as np
-from copulanet.estimator.kernels.bulk import transpose
-source, target = np.arange(64.0).reshape(1, 8, 8), np.zeros((1, 8, 8))
-transpose(source, target)
-assert np.array_equal(target[0], source[0].T)
-print("loaded" if transpose.stats.cache_hits else "compiled")
+from copulanet.estimator.kernels.bulk import TRAIT_ROWS, choose
+traits, samples = np.zeros((TRAIT_ROWS, 8)), np.ones((8, 8))
+choose(traits, traits, samples, 1.0)
+assert not samples.any()
+print("loaded" if choose.stats.cache_hits else "compiled")
 """
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from copulanet.estimator.kernels import bulk
+from copulanet.estimator.kernels import bulk, dense, listed, moments
 from copulanet.estimator.kernels.lanes import WIDTH
 from copulanet.estimator.kernels.placed import DEPARTS, SCORE, USED
 from copulanet.estimator.kernels.series import MAX_STEPS, MAX_TERMS
@@ -82,39 +82,44 @@ def _feature_sums(
     return sums
 
 
-def _tables(state: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    each = bulk.SAMPLES_A_ROUND
-    return (
-        _space("x_tables", max(state.shape[1:]) * blocks_of(each), MAX_TERMS + 1, WIDTH),
-        _space("y_tables", each, MAX_TERMS + 1, WIDTH),
-        _space("cells", USED + 2, (each + 1) * WIDTH),
-    )
-
-
-def _wide_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
-    """Lanes run along a row, so the columns' wide samples are added on the transposed patch."""
-    _, height, width = state.shape
-    listed = np.empty((max(height, width), bulk.SAMPLES_A_ROUND + 3), np.int64)
-    space = *_tables(state), listed, _space("powers", (MAX_TERMS + 1) * WIDTH)
-    x, y, n = left.variables.placed, right.variables.placed, left.samples
+def _listed_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
     rho, terms = state[bulk.RHO], state[bulk.SPLIT_TERMS]
-    flipped, sums = _space("flipped", 6, width, height), _space("wide", 4, height, width)
-    bulk.transpose(rho[None], flipped[:1])
-    bulk.transpose(terms[None], flipped[1:2])
-    flipped[2:] = 0
-    bulk.add_wide(y, x, n, True, flipped[0], flipped[1], flipped[2:], *space)
-    bulk.transpose(flipped[2:], sums)
-    bulk.add_wide(x, y, n, False, rho, terms, sums, *space)
+    sums, each = _space("sums", listed.SUMS, *rho.shape), listed.SAMPLES_A_ROUND
+    sums[:] = 0
+    most = terms.max(axis=1), terms.max(axis=0)
+    for x, y, flipped in (left, right, False), (right, left, True):
+        space = listed.Space(
+            wide=np.empty(len(x) * each + 1, np.int32),
+            ends=np.empty(each, np.int32),
+            tables=_space("x_tables", len(x) * blocks_of(each), MAX_TERMS + 1, WIDTH),
+            rows=np.empty((len(x), each + 3), np.int32),
+            medium=_space("medium", len(x), each + 1, 2),
+            columns=most[not flipped],
+            strip=_space("strip", len(x), listed.SUMS + 2, WIDTH),
+            lanes=_space("lanes", each, 3, WIDTH),
+            cells=_space("cells", USED + 1, WIDTH),
+            table=_space("y_tables", 1, MAX_TERMS + 1, WIDTH),
+        )
+        space.rows[:, 0] = most[flipped][: len(x)]
+        placed = x.variables.placed, y.variables.placed
+        listed.add_listed(*placed, x.samples, flipped, rho, terms, sums, space)
     return sums
 
 
 def _dense_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
-    sums, placed = (
-        _space("wide", 4, *state.shape[1:]),
-        (left.variables.placed, right.variables.placed),
-    )
+    sums, each = _space("sums", 4, *state.shape[1:]), dense.SAMPLES_A_ROUND
     sums[:] = 0
-    bulk.add_dense(*placed, left.samples, state[bulk.RHO], state[bulk.TERMS], sums, *_tables(state))
+    dense.add_dense(
+        left.variables.placed,
+        right.variables.placed,
+        left.samples,
+        state[bulk.RHO],
+        state[bulk.TERMS],
+        sums,
+        _space("x_tables", len(left) * blocks_of(each), MAX_TERMS + 1, WIDTH),
+        _space("y_tables", each, MAX_TERMS + 1, WIDTH),
+        _space("cells", USED + 2, each + WIDTH),
+    )
     return sums
 
 
@@ -149,15 +154,18 @@ def climb_together(
     if not chosen.any():
         state[:] = 0
         return state, products
-    split = chosen & (x[bulk.NARROW_SAMPLES, :, None] > left.samples - y[bulk.NARROW_SAMPLES])
-    narrow = _feature_sums("narrow", bulk.fill_moments, bulk.MOMENTS, left, right, split)
+    split = chosen & (x[bulk.SAVED, :, None] > left.samples - y[bulk.SAVED])
+    narrow = _feature_sums("narrow", moments.fill_moments, moments.MOMENTS, left, right, split)
     rough = chosen & (np.outer(x[bulk.SEEN], y[bulk.SEEN]) < bulk.ROUGH)
     at_zero = _feature_sums("at_zero", bulk.fill_at_zero, bulk.AT_ZERO, left, right, rough)
-    bulk.begin(x, y, samples, split.astype(float), products, narrow, at_zero, state)
+    bulk.begin(x, y, samples, split.astype(float), products, at_zero, state)
     if split.any():
-        bulk.advance(x, y, left.samples, True, narrow, _wide_sums(left, right, state), state)
+        sums = _listed_sums(left, right, state)
+        placed = left.variables.placed, right.variables.placed
+        bulk.bound_moments(placed, x, y, left.samples, narrow, state, sums)
+        bulk.advance(left.samples, True, narrow, sums, state)
     for _ in range(MAX_STEPS):
         if not state[bulk.TERMS].max():
             break
-        bulk.advance(x, y, left.samples, False, narrow, _dense_sums(left, right, state), state)
+        bulk.advance(left.samples, False, narrow, _dense_sums(left, right, state), state)
     return state, products

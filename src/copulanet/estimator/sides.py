@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from copulanet.errors import InputError
-from copulanet.estimator.kernels import bulk, margins, placed
+from copulanet.estimator.kernels import bulk, margins, moments, placed
 from copulanet.estimator.kernels.maximise import TRUSTED_SAMPLES, TRUSTED_UNTIED
 from copulanet.estimator.kernels.pairs import Scratch, Variables, prepare_variables
 from copulanet.estimator.kernels.significance import COMMON_SHARE
@@ -124,7 +124,9 @@ def _traits(side: Variables) -> np.ndarray:
     traits[:, bulk.SEEN] = summary[:, margins.SCORE_SQUARE] / square
     traits[:, bulk.LEVELS] = side.levels
     traits[:, bulk.DEPARTING] = observed - summary[:, margins.MODAL_COUNT]
-    bulk.fill_traits(side.placed, n, traits)
+    saved, remainder = np.empty((2, len(traits)))
+    moments.fill_variances(side.placed, n, saved, remainder)
+    traits[:, bulk.SAVED], traits[:, bulk.OWN_REMAINDER] = saved, remainder
     return traits
 
 
