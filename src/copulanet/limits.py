@@ -15,6 +15,12 @@ MOST_FOR_DIRECT_LINKS = 1000
 SIDE_BYTES = 2**28
 
 
+def fits_at_once(variables: int, samples: int) -> bool:
+    """Whether all variables may be made ready for the kernels together, and not tile by tile."""
+    # Sixteen rows of floats a variable, with their padding.
+    return 128 * (samples + 32) * variables <= 1.5 * SIDE_BYTES
+
+
 def check_variables(what: str, count: int, most: int) -> None:
     if count > most:
         raise InputError(

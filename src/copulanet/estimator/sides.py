@@ -1,6 +1,6 @@
 """The estimator's input, and a part of it made ready for the kernels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,19 +24,27 @@ def check_margins(name: str) -> None:
 
 @dataclass(frozen=True)
 class Columns:
-    """Variables to estimate. With a `regression`, every sample is an interval of the residual."""
+    """Variables to estimate. With a `regression`, every sample is an interval of the residual.
+
+    A `side` is kept where they would otherwise be made ready for the kernels many times.
+    """
 
     ranked: Ranked
     discrete: np.ndarray
     margins: str = MARGINS[0]
     regression: Regression | None = None
+    side: "Side | None" = None
 
     def __len__(self) -> int:
         return len(self.ranked)
 
     def __getitem__(self, variables: slice | np.ndarray) -> "Columns":
-        regression = self.regression and self.regression[variables]
-        return Columns(self.ranked[variables], self.discrete[variables], self.margins, regression)
+        regression, side = (own and own[variables] for own in (self.regression, self.side))
+        ranked, discrete = self.ranked[variables], self.discrete[variables]
+        return Columns(ranked, discrete, self.margins, regression, side)
+
+    def made_ready(self, threads: int | None) -> "Columns":
+        return replace(self, side=side_of(self, threads))
 
     @property
     def covariates(self) -> int:
@@ -58,7 +66,7 @@ class Side:
     def __len__(self) -> int:
         return len(self.traits)
 
-    def __getitem__(self, span: slice) -> "Side":
+    def __getitem__(self, span: slice | np.ndarray) -> "Side":
         parts = (own[span] if isinstance(own, np.ndarray) else own for own in self.variables)
         regression = self.regression and self.regression[span]
         return Side(Variables._make(parts), self.traits[span], regression)
@@ -79,6 +87,8 @@ class Side:
 
 
 def prepare_side(columns: Columns, workers: Workers) -> Side:
+    if columns.side:
+        return columns.side
     ranked, length = columns.ranked, row_length(columns.ranked.samples)
     adjusted = columns.regression is not None
     side = Variables(

@@ -13,6 +13,7 @@ from copulanet.estimator.intervals import intervals
 from copulanet.estimator.kernels.pairs import BOUNDARY
 from copulanet.estimator.pairwise import REASON_OF_STATUS
 from copulanet.estimator.sides import Side, side_of
+from copulanet.limits import fits_at_once
 from copulanet.store.pairs import (
     Block,
     Pairs,
@@ -131,7 +132,7 @@ def from_the_data(fit: Pairs, block: Block) -> Block:
 
 def whole_side(fit: Pairs) -> Side | None:
     """All variables placed once, for a walk over many tiles, if they fit in memory."""
-    if fit.dataset.values.size > MOST_VALUES:
+    if not fits_at_once(*reversed(fit.dataset.values.shape)):
         return None
     return side_of(columns_of(fit, slice(None)), fit.threads)
 

@@ -85,7 +85,7 @@ def compared_blocks(
         chosen = np.union1d(*(np.arange(span.start, span.stop) for span in place))
         rows = slice(0, place[0].stop - place[0].start)
         columns = rows if place[0] == place[1] else slice(rows.stop, len(chosen))
-        variables = [columns_of(own, chosen) for own in groups]
+        variables = [columns_of(own, chosen).made_ready(1) for own in groups]
         tiles = [estimate_block(own, rows, columns, 1) for own in variables]
         found = compare_tiles(variables, rows, columns, tiles, max_p is None)
         for own in (found, *tiles) if d > MOST_VARIABLES_IN_DOUBLE else ():

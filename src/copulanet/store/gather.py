@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
+from copulanet.estimator.workers import spans
 from copulanet.files import PathLike, link
 from copulanet.hdf5 import create_stored, open_stored
 from copulanet.store.parts import BELOW, CHUNK_SIDE, open_part, read_part, write_strong_pairs
@@ -47,11 +48,13 @@ def gather(dataset: PathLike, plan: Plan, tiles: Tiles, path: PathLike) -> None:
     """Write one file, a tile at a time. `tiles(summaries)` also fills the summaries."""
     with _result(dataset, plan, path) as (file, check_writes, summaries):
         names = MATRICES if plan.floor is None else ()
-        matrices = {name: _create_matrix(file, name, plan) for name in names}
+        usual = {"n": plan.samples * _is_complete(file["values"]), "status": 0}
+        matrices = {name: _create_matrix(file, name, plan, usual.get(name)) for name in names}
         for row, column, tile in tiles(summaries):
             rows, columns = plan.span(row), plan.span(column)
             for name, matrix in matrices.items():
-                matrix[rows, columns] = tile[name]
+                if name not in usual or np.any(tile[name] != usual[name]):
+                    matrix[rows, columns] = tile[name]
             if matrices:
                 matrices["rho"][columns, rows] = tile["rho"].T
             else:
@@ -59,10 +62,15 @@ def gather(dataset: PathLike, plan: Plan, tiles: Tiles, path: PathLike) -> None:
             check_writes()
 
 
-def _create_matrix(file: h5py.File, name: str, plan: Plan) -> h5py.Dataset:
+def _is_complete(values: h5py.Dataset) -> bool:
+    return not any(np.isnan(values[span]).any() for span in spans(len(values), CHUNK_SIDE))
+
+
+def _create_matrix(file: h5py.File, name: str, plan: Plan, usual: int | None) -> h5py.Dataset:
+    """Counts and flags are nearly constant, so a tile that has only the `usual` one is not written.
+    Coefficients would not compress."""
     dtype = stored_type(name, plan.samples, plan.compact)
-    # Counts and flags are nearly constant; coefficients would not compress.
-    options = {"fillvalue": np.nan} if dtype.kind == "f" else {"compression": 1}
+    options = {"fillvalue": np.nan} if usual is None else {"fillvalue": usual, "compression": 1}
     chunk = min(CHUNK_SIDE, plan.variables)
     shape = plan.variables, plan.variables
     return file.create_dataset(name, shape, dtype, chunks=(chunk, chunk), **options)

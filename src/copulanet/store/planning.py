@@ -9,15 +9,13 @@ import numpy as np
 
 from copulanet.estimator.concordance import rank_block
 from copulanet.estimator.pairwise import estimate_block
-from copulanet.estimator.ranks import rank_columns
-from copulanet.estimator.sides import Columns, check_margins
+from copulanet.estimator.sides import check_margins
 from copulanet.estimator.workers import MAX_SIDE, spans
 from copulanet.files import PathLike
 from copulanet.hdf5 import open_stored
 from copulanet.limits import MOST_VARIABLES
-from copulanet.store.margins import read_margins
 from copulanet.store.plan import Plan
-from copulanet.store.tiles import strong_pairs
+from copulanet.store.tiles import read_columns, strong_pairs
 from copulanet.versions import method_digest
 
 SMALLEST_SIDE, VARIABLES_SAMPLED = 128, 300
@@ -45,11 +43,9 @@ def _strong_share(file: h5py.File, margins: str, floor: float) -> float:
     """From evenly spaced variables, with room for the error of that."""
     d = len(file["values"])
     chosen = slice(0, d, -(-d // VARIABLES_SAMPLED))
-    discrete = file["variables/type"].asstr()[chosen] == "discrete"
-    ranked, own = rank_columns(file["values"][chosen]), slice(0, len(discrete))
-    tile = estimate_block(
-        Columns(ranked, discrete, margins, read_margins(file, [chosen])), own, own, 1
-    )
+    variables = read_columns(file, margins, [chosen])
+    ranked, own = variables.ranked, slice(0, len(variables))
+    tile = estimate_block(variables, own, own, 1)
     strong = strong_pairs(tile | rank_block(ranked, own, own, 1), True, floor)
     return min(1.0, 1.25 * len(strong["cell"]) / (len(ranked) ** 2 / 2))
 

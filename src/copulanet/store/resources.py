@@ -5,7 +5,7 @@ The figures leave room for a slower CPU. `scripts/benchmark scaling cluster` che
 
 import math
 
-from copulanet.limits import SIDE_BYTES
+from copulanet.limits import SIDE_BYTES, fits_at_once
 from copulanet.store.plan import Plan
 
 SLOWER_CPU = 3
@@ -39,6 +39,8 @@ def memory_mb(step: str, plan: Plan, threads: int, attempt: int) -> int:
     sides = 3 * min(4 * BYTES_A_VALUE * plan.side * plan.samples, SIDE_BYTES)
     tile = BYTES_A_TILE_CELL * cells + 4 * BYTES_A_VALUE * plan.side * plan.samples
     needed = threads * (BYTES_A_THREAD + tile + sides) + BYTES_A_VARIABLE * plan.variables
+    if fits_at_once(plan.variables, plan.samples):
+        needed += 5 * BYTES_A_VALUE * plan.samples * plan.variables
     if step != "estimate_tiles":
         needed += BYTES_A_VALUE * plan.samples * plan.variables
     if step in ("compare_tiles", "differences"):

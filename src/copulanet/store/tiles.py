@@ -14,6 +14,7 @@ from copulanet.estimator.sides import Columns
 from copulanet.estimator.workers import complete_square, thread_count
 from copulanet.files import PathLike
 from copulanet.hdf5 import open_stored
+from copulanet.limits import fits_at_once
 from copulanet.parallel import in_parallel
 from copulanet.store.margins import read_margins
 from copulanet.store.plan import Plan
@@ -50,20 +51,33 @@ def strong_pairs(tile: Tile, diagonal: bool, floor: float | None) -> Tile:
     return {"cell": cell.astype(np.uint32)} | {name: own.take(cell) for name, own in tile.items()}
 
 
+def read_columns(dataset: h5py.File, margins: str, spans: list[slice]) -> Columns:
+    ranked = rank_columns(np.concatenate([dataset["values"][span] for span in spans]))
+    types = np.concatenate([dataset["variables/type"].asstr()[span] for span in spans])
+    return Columns(ranked, types == "discrete", margins, read_margins(dataset, spans))
+
+
 def compute_tile(
-    dataset: h5py.File, plan: Plan, row: int, column: int, summaries: Summaries, threads: int
+    source: h5py.File | Columns,
+    plan: Plan,
+    row: int,
+    column: int,
+    summaries: Summaries,
+    threads: int,
 ) -> Tile:
-    """Reads only the tile's own variables, and adds the tile to the summaries."""
+    """Reads only the tile's own variables from a file, and adds the tile to the summaries."""
     sides = [plan.span(position) for position in sorted({row, column})]
-    ranked = rank_columns(np.concatenate([dataset["values"][side] for side in sides]))
-    types = np.concatenate([dataset["variables/type"].asstr()[side] for side in sides])
-    rows = slice(0, sides[0].stop - sides[0].start)
-    columns = rows if row == column else slice(rows.stop, len(ranked))
-    variables = Columns(ranked, types == "discrete", plan.margins, read_margins(dataset, sides))
+    if isinstance(source, Columns):
+        variables, rows, columns = source, sides[0], sides[-1]
+    else:
+        variables = read_columns(source, plan.margins, sides)
+        rows = slice(0, sides[0].stop - sides[0].start)
+        columns = rows if row == column else slice(rows.stop, len(variables))
+    ranked = variables.ranked
     tile = estimate_block(variables, rows, columns, threads)
     tile |= rank_block(ranked, rows, columns, threads)
     if row == column:
-        complete_square(tile, diagonal_of(variables) | rank_diagonal(ranked))
+        complete_square(tile, diagonal_of(variables[rows]) | rank_diagonal(ranked[rows]))
     tile = as_stored(tile, plan.samples, plan.compact)
     kinds = kinds_of(variables.discrete, ranked.levels)
     summaries.add(sides[0], sides[-1], (kinds[rows], kinds[columns]), tile)
@@ -81,9 +95,11 @@ def compute_tiles(
         )
     places, count = plan.tiles(job), thread_count(threads)
     each = max(1, count // len(places))
-    with open_stored(dataset) as file:
+    with open_stored(dataset) as source:
+        if fits_at_once(plan.variables, plan.samples):
+            source = read_columns(source, plan.margins, [slice(None)]).made_ready(count)
 
         def compute(place: tuple[int, int]) -> tuple[int, int, Tile]:
-            return *place, compute_tile(file, plan, *place, summaries, each)
+            return *place, compute_tile(source, plan, *place, summaries, each)
 
         yield from in_parallel(compute, places, count)
