@@ -105,3 +105,12 @@ def test_the_corrections_bound_holds_for_every_sample():
         correction, bound = corrected(x, y, rho)
         shares.append(abs((exact - mean - variance / 2).imag * 1e30 - correction) / bound)
     assert 0.3 < max(shares) < 1
+
+
+@pytest.mark.parametrize("n", [20, 30])
+def test_few_heavy_tailed_samples_that_are_all_medium(n, monkeypatch):
+    rng = np.random.default_rng(n)
+    values = rng.uniform(-1, 1, (500, 1)) * rng.standard_t(3, n) + rng.standard_t(3, (500, n))
+    columns = Columns(rank_columns(values), np.ones(500, bool))
+    fast, slow = pairwise.estimate_matrix(columns, 1), pair_by_pair(columns, monkeypatch)
+    assert np.abs(fast["rho"] - slow["rho"]).max() < bulk.MOMENT_TOLERANCE

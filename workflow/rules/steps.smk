@@ -8,6 +8,8 @@ rule checks:
         writes("checks"),
     log:
         "logs/{dataset}/checks.log",
+    # Beside the modules it is free; before the edges it would keep them from the other cores.
+    priority: -1
     conda:
         ENVIRONMENT
     resources:

@@ -1,5 +1,6 @@
 """Groups of variables that move together, with their scores and hubs."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -175,12 +176,15 @@ def _links(neighbours: Neighbours, rule: EdgeRule, discoveries: Discoveries) -> 
 
 def _summarise(variables: pd.DataFrame) -> pd.DataFrame:
     """A module's hubs are its members with the most strength inside it."""
+    module = variables["module"].fillna(0).to_numpy(int)
+    layer, rank, degree = (
+        variables[name].to_numpy() for name in ("layer", "hub_rank", "inner_degree")
+    )
     rows = []
-    for number, members in variables.groupby("module"):
-        layers = ", ".join(
-            f"{name} {size}" for name, size in members["layer"].value_counts().items()
-        )
-        hubs = ", ".join(map(str, members["hub_rank"].nsmallest(HUBS_A_MODULE).index))
-        rows.append((number, len(members), members["inner_degree"].sum() // 2, layers, hubs))
+    for number, members in enumerate(members_of(module), 1):
+        layers = ", ".join(f"{name} {size}" for name, size in Counter(layer[members]).most_common())
+        hubs = variables.index[members[np.argsort(rank[members])[:HUBS_A_MODULE]]]
+        edges = degree[members].sum() // 2
+        rows.append((number, len(members), edges, layers, ", ".join(map(str, hubs))))
     summary = pd.DataFrame(rows, columns=["module", "size", "edges", "layers", "hubs"])
     return summary.astype({"module": int, "size": int, "edges": int})

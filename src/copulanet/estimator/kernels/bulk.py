@@ -30,6 +30,7 @@ from copulanet.estimator.kernels.maximise import TRUSTED_INFORMATION
 from copulanet.estimator.kernels.moments import (
     REMAINDER,
     correct_all,
+    correction_drift,
     moment_derivatives,
     narrow_error,
 )
@@ -197,14 +198,15 @@ def advance(
             terms = load(state, (SPLIT_TERMS if split else TERMS, i, j))
             if smallest(-terms) == 0.0:
                 continue
-            first = second = third = omitted = spread(0.0)
+            first = second = third = correction = omitted = spread(0.0)
             if split:
                 first, second, third = moment_derivatives(narrow, i, j, rho)
-                first += load(wide, (CORRECTION, i, j))
-                omitted = load(wide, (OMITTED, i, j))
+                correction, omitted = load(wide, (CORRECTION, i, j)), load(wide, (OMITTED, i, j))
+                first += correction
             first, third = first + load(wide, (FIRST, i, j)), third + load(wide, (THIRD, i, j))
             curvature = -(second + load(wide, (SECOND, i, j)))
             step, curving = _halley(first, curvature, third)
+            omitted += correction_drift(correction, rho, step)
             distance, doubt = 1.0 - absolute(rho), load(wide, (EXPOSURE, i, j)) / curvature
             reach = absolute(rho) + minimum(absolute(step), LAST_STEP * distance)
             power = exp(terms * log(maximum(reach, 1e-30)))

@@ -169,3 +169,10 @@ def correct_all(x: np.ndarray, y: np.ndarray, n: int, rho: float) -> tuple[float
         slope += x_used * y_used * (first[0] + second[0])
         bound += x_used * y_used * (first[1] + second[1])
     return total(slope), total(bound)
+
+
+@inlined
+def correction_drift(correction: Lanes, rho: Lanes, step: Lanes) -> Lanes:
+    """About how far a step moves the correction, whose terms grow no faster than α³·α' does."""
+    size = maximum(absolute(rho), 0.01)
+    return absolute(correction * step) * (3.0 / size + 12.0 * size / (1.0 - size * size))
