@@ -39,7 +39,8 @@ class Columns:
         return len(self.ranked)
 
     def __getitem__(self, variables: slice | np.ndarray) -> "Columns":
-        regression, side = (own and own[variables] for own in (self.regression, self.side))
+        regression = self.regression and self.regression[variables]
+        side = self.side and self.side[variables]
         ranked, discrete = self.ranked[variables], self.discrete[variables]
         return Columns(ranked, discrete, self.margins, regression, side)
 
