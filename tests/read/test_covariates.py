@@ -239,3 +239,19 @@ def test_a_cohorts_burden_counts_all_mutations():
     burden = data.covariates.loc[IDS, "mutation:burden"]
     np.testing.assert_allclose(burden, np.log1p(MUTATIONS.sum(axis=1)))
     np.testing.assert_array_equal(data.values.loc[IDS, "rna:g7"], COUNTS["g7"])
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_a_covariates_unit_does_not_matter(unit):
+    frame, age = FRAME.iloc[:, :5], SHEET[["age"]].astype(float)
+    fits = [copulanet.estimate(frame, covariates=age * own) for own in (1, unit)]
+    np.testing.assert_allclose(fits[0].rho, fits[1].rho, atol=1e-6)
+
+
+@pytest.mark.slow
+def test_a_sheet_in_extreme_units_is_checked_and_adjusted_for(tmp_path):
+    age = SHEET["age"].astype(float)
+    sheet = pd.DataFrame({"huge": age * 1e200, "tiny": FRAME["g59"] * 1e-200})
+    fit = copulanet.analyse(FRAME.iloc[:, :30], tmp_path, sample_sheet=sheet, adjust_for=["huge"])
+    plain = copulanet.estimate(FRAME.iloc[:, :30], covariates=age)
+    np.testing.assert_allclose(fit.rho, plain.rho, atol=1e-6)

@@ -35,9 +35,14 @@ class Regression:
         return Regression(self.design, *parts)
 
 
+def near_one(columns: np.ndarray) -> np.ndarray:
+    """Each column times a power of two, so that no digit changes and no square overflows."""
+    return np.ldexp(columns, -np.frexp(np.nanmax(np.abs(columns), axis=0, initial=0))[1])
+
+
 def orthogonal_design(columns: np.ndarray) -> np.ndarray:
     """A basis of what the columns span, so that their coding and their units do not matter."""
-    varying = columns[:, np.ptp(columns, axis=0) > 0]
+    varying = near_one(columns[:, np.ptp(columns, axis=0) > 0].astype(float))
     centred = varying - varying.mean(axis=0)
     basis, lengths, _ = np.linalg.svd(centred / centred.std(axis=0), full_matrices=False)
     kept = lengths > COLLINEAR * lengths.max(initial=0)

@@ -9,6 +9,7 @@ import scipy
 from scipy import linalg, special
 
 from copulanet.dataset import Dataset
+from copulanet.estimator.regression import near_one
 
 # Sums of a layer's own variables, which the sheet holds as LAYER:KIND.
 TOTALS = ("burden", "depth")
@@ -104,7 +105,7 @@ def _directions(column: pd.Series, known: np.ndarray) -> np.ndarray:
     if column.nunique() < 2:
         return known[:, :0]
     if _is_numeric(column):
-        design = column.to_frame().astype(float)
+        design = pd.DataFrame(near_one(column.to_frame().to_numpy(float)))
     else:
         design = pd.get_dummies(column.cat.remove_unused_categories(), dtype=float)
         design.loc[column.isna().to_numpy()] = np.nan

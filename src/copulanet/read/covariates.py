@@ -11,6 +11,7 @@ import pandas as pd
 from copulanet.dataset import Dataset
 from copulanet.errors import InputError
 from copulanet.estimator.kernels.pairs import MIN_SAMPLES
+from copulanet.estimator.regression import near_one
 from copulanet.read.hidden import PREFIX, leading_components
 from copulanet.read.remarks import Remarks, some
 from copulanet.read.sample_sheet import as_table, matched, typed
@@ -175,7 +176,8 @@ def _independent(table: pd.DataFrame, remarks: Remarks) -> tuple[pd.DataFrame, n
         if _is_text(cells):
             cells = cells.cat.remove_unused_categories()
         coded = pd.get_dummies(cells, drop_first=True) if _is_text(cells) else cells.to_frame()
-        design = coded.to_numpy(float) - coded.to_numpy(float).mean(axis=0)
+        design = near_one(coded.to_numpy(float))
+        design -= design.mean(axis=0)
         design /= np.linalg.norm(design, axis=0)
         directions, sizes, _ = np.linalg.svd(design - basis @ (basis.T @ design), False)
         new = sizes > COLLINEAR
