@@ -38,9 +38,10 @@ def measure(command: Sequence[object], folder: Path) -> tuple[float, float]:
 
 def compile_kernels(folder: Path) -> None:
     """The estimator section times compilation. Over 5,000 variables, storage has other types."""
-    values = np.random.default_rng(0).poisson(3, (20, 5001))
+    # From sparse counts to large ones, so that every route is taken.
+    values = np.random.default_rng(0).poisson(np.geomspace(1, 1000, 5001), (30, 5001))
     copulanet.analyse(values, folder / "warm")
-    copulanet.analyse(values[:, :50], folder / "warm", covariates=np.arange(20.0)[:, None])
+    copulanet.analyse(values[:, ::100], folder / "warm", covariates=np.arange(30.0)[:, None])
 
 
 def through_workflow(

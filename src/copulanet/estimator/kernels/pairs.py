@@ -37,6 +37,8 @@ from copulanet.estimator.kernels.significance import finish_tests, start_test
 
 INTERIOR, BOUNDARY, CONSTANT, TOO_FEW, DETERMINED = range(5)
 MIN_SAMPLES = 5
+# Columns are taken a strip at a time, whose values stay in the CPU's cache.
+VALUES_A_STRIP = 2**16
 
 
 class Variables(NamedTuple):
@@ -178,9 +180,11 @@ def finish_plain(
 ) -> None:
     """Fill the four results from the fast route's `state`; on the `diagonal`, only for i < j."""
     log_factorial, parts = scratch.log_factorial, scratch.parts
-    for i in range(rows.levels.size):
-        first = i + 1 if diagonal else 0
-        for j in range(first, columns.levels.size):
+    height, width = rows.levels.size, columns.levels.size
+    strip = max(WIDTH, VALUES_A_STRIP // rows.codes.shape[1])
+    for place in range(height * ((width + strip - 1) // strip)):
+        i, start = place % height, place // height * strip
+        for j in range(max(start, i + 1 if diagonal else 0), min(start + strip, width)):
             estimate, product = state[RHO, i, j], products[i, j]
             x, y = rows.margins[i], columns.margins[j]
             if not state[SETTLED, i, j]:
@@ -198,4 +202,5 @@ def finish_plain(
                 log10_p[i, j] = start_test(
                     product, x, y, rows.levels[i], columns.levels[j], log_factorial, parts
                 )
-        finish_tests(log10_p[i], shared[i], rows.covariates, first, parts)
+    for i in range(height):
+        finish_tests(log10_p[i], shared[i], rows.covariates, i + 1 if diagonal else 0, parts)
