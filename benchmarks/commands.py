@@ -17,6 +17,13 @@ import copulanet
 from benchmarks.report import UnavailableError
 
 COPULANET = (sys.executable, "-m", "copulanet")
+# A child's peak memory starts from its parent's, so a small process stands between.
+PEAK = """
+import resource, subprocess, sys
+status = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+sys.exit(status)
+"""
 
 
 def reference_file(name: str) -> Path:
@@ -28,12 +35,11 @@ def reference_file(name: str) -> Path:
 def measure(command: Sequence[object], folder: Path) -> tuple[float, float]:
     """Seconds, and the GB of the largest process."""
     start = time.perf_counter()
-    with subprocess.Popen([str(part) for part in command], cwd=folder, stdout=sys.stderr) as run:
-        _, status, usage = os.wait4(run.pid, 0)
-        run.returncode = os.waitstatus_to_exitcode(status)
+    wrapped = [sys.executable, "-c", PEAK, *map(str, command)]
+    run = subprocess.run(wrapped, cwd=folder, stdout=subprocess.PIPE, check=False)
     if run.returncode:
         raise UnavailableError(f"{command[0]} failed")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+    return time.perf_counter() - start, int(run.stdout) / (1e9 if sys.platform == "darwin" else 1e6)
 
 
 def compile_kernels(folder: Path) -> None:

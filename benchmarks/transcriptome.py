@@ -35,7 +35,7 @@ found <- blockwiseModules(
 def run(repeats: int) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
         try:
-            yield from glioblastoma(Path(name))
+            yield from glioblastoma(Path(name), repeats)
         except UnavailableError as error:
             yield skipped("glioblastoma", error)
 
@@ -47,12 +47,13 @@ def write_expressed(path: Path) -> pd.DataFrame:
     return counts
 
 
-def glioblastoma(folder: Path) -> Iterator[Row]:
+def glioblastoma(folder: Path, repeats: int) -> Iterator[Row]:
     counts = write_expressed(folder / "rna.tsv")
     compile_kernels(folder)
     command, times = [*COPULANET, "estimate", "rna.tsv", "--normalise", "rna", "-o", "out"], {}
     for store in "all", "edges":
-        times[store], memory = measure([*command, "--store", store], folder)
+        runs = (measure([*command, "--store", store], folder) for _ in range(repeats))
+        times[store], memory = min(runs)
         edges = read_json(folder / "out/edges.json")["edges"]
         disk = f"{gigabytes(folder / 'out'):.1f} GB on disk, "
         disk += f"{gigabytes(folder / 'out/estimate.h5'):.1f} of it the estimate"
@@ -61,7 +62,8 @@ def glioblastoma(folder: Path) -> Iterator[Row]:
         yield Row(name, f"{duration(times[store])}, {memory:.1f} GB; {disk}", "", "< 2 GB", verdict)
         shutil.rmtree(folder / "out")
     layer = {"file": str(folder / "rna.tsv"), "normalise": "deseq2"}
-    seconds, jobs = through_workflow(layer, folder / "workflow")
+    workflows = (through_workflow(layer, folder / f"workflow{k}") for k in range(repeats))
+    seconds, jobs = min(workflows, key=lambda own: own[0])
     yield deadline("the workflow's time beyond the command's", seconds - times["all"], 30)
     for step, own in jobs.groupby("step"):
         yield Row(
@@ -69,7 +71,7 @@ def glioblastoma(folder: Path) -> Iterator[Row]:
         )
     if not shutil.which("Rscript"):
         raise UnavailableError("WGCNA needs R: apt-get install r-cran-wgcna libopenblas0-pthread")
-    seconds, memory = measure(["Rscript", "-e", WGCNA], folder)
+    seconds, memory = min(measure(["Rscript", "-e", WGCNA], folder) for _ in range(repeats))
     measured = f"{duration(seconds)}, {memory:.1f} GB"
     yield speedup(
         "WGCNA's blockwiseModules, over the command", measured, seconds / times["all"], 1.5
