@@ -1,7 +1,6 @@
 # Written by scripts/pin from pyproject.toml.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python=3.11
   - pip
