@@ -94,9 +94,10 @@ def _listed_sums(left: Side, right: Side, state: np.ndarray) -> np.ndarray:
             tables=_space("x_tables", len(x) * blocks_of(each), MAX_TERMS + 1, WIDTH),
             rows=np.empty((len(x), each + 3), np.int32),
             medium=_space("medium", len(x), each + 1, 2),
+            apart=np.empty((len(x), each + 2), np.int32),
             columns=most[not flipped],
             strip=_space("strip", len(x), listed.SUMS + 2, WIDTH),
-            lanes=_space("lanes", each, 3, WIDTH),
+            lanes=_space("lanes", each, 2, WIDTH),
             cells=_space("cells", USED + 1, WIDTH),
             table=_space("y_tables", 1, MAX_TERMS + 1, WIDTH),
         )

@@ -17,7 +17,7 @@ REASON_OF_STATUS = np.array(
 OUTPUTS = {"rho": np.float64, "n": np.int32, "status": np.uint8, "log10_p": np.float64}
 # A thread takes a square patch of pairs, whose arrays stay in the CPU's cache.
 # A power of two would put a column's cells in the same few cache lines.
-PATCH_SIDE = 264
+PATCH_SIDE = 344
 
 
 def _estimate_patches(

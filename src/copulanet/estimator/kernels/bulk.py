@@ -25,7 +25,15 @@ from copulanet.estimator.kernels.lanes import (
     store,
     total,
 )
-from copulanet.estimator.kernels.listed import CORRECTION, EXPOSURE, FIRST, OMITTED, SECOND, THIRD
+from copulanet.estimator.kernels.listed import (
+    CORRECTION,
+    EXPOSURE,
+    FIRST,
+    OMITTED,
+    OWN,
+    SECOND,
+    THIRD,
+)
 from copulanet.estimator.kernels.maximise import TRUSTED_INFORMATION
 from copulanet.estimator.kernels.moments import (
     REMAINDER,
@@ -200,7 +208,12 @@ def advance(
                 continue
             first = second = third = correction = omitted = spread(0.0)
             if split:
-                first, second, third = moment_derivatives(narrow, i, j, rho)
+                own = (
+                    load(wide, (OWN, i, j)),
+                    load(wide, (OWN + 1, i, j)),
+                    load(wide, (OWN + 2, i, j)),
+                )
+                first, second, third = moment_derivatives(narrow, i, j, own, rho)
                 correction, omitted = load(wide, (CORRECTION, i, j)), load(wide, (OMITTED, i, j))
                 first += correction
             first, third = first + load(wide, (FIRST, i, j)), third + load(wide, (THIRD, i, j))

@@ -20,15 +20,16 @@ from copulanet.estimator.kernels.lanes import (
     spread,
     store,
 )
-from copulanet.estimator.kernels.moments import NARROW, correction, factors_of
+from copulanet.estimator.kernels.moments import NARROW, correction, factors_of, own_terms
 from copulanet.estimator.kernels.placed import SCORE, USED, VARIANCE
 from copulanet.estimator.kernels.series import MAX_TERMS, MIN_TERMS, fill_table
 
 SAMPLES_A_ROUND = 256
 # What samples add one by one: three derivatives, how much the first magnifies an error of the
 # series, a CORRECTION of the moments' first derivative, and a bound on what stays OMITTED from it.
-FIRST, SECOND, THIRD, EXPOSURE, CORRECTION, OMITTED = range(6)
-SUMS = 6
+# From OWN on come the three sums of `moments.own_terms`.
+FIRST, SECOND, THIRD, EXPOSURE, CORRECTION, OMITTED, OWN = range(7)
+SUMS = OWN + 3
 # A strip holds those for each row, and then these.
 _RHO, _TERMS = SUMS, SUMS + 1
 _BLOCK = (MAX_TERMS + 1) * WIDTH
@@ -44,6 +45,8 @@ class Space(NamedTuple):
     # For each row: the most terms that it needs, the number of its medium samples, and those.
     rows: np.ndarray
     medium: np.ndarray
+    # For each row: the number of its samples that are wide or missing, and those.
+    apart: np.ndarray
     # For each column, the most terms that it needs.
     columns: np.ndarray
     strip: np.ndarray
@@ -62,7 +65,11 @@ def _list_rows(x: np.ndarray, first: int, last: int, space: Space) -> None:
             rows[i, 2 + size] = s - first
             medium[i, size, 0], medium[i, size, 1] = x[i, SCORE, s], x[i, VARIANCE, s]
             size += x[i, VARIANCE, s] >= NARROW
-        rows[i, 1] = size
+        rows[i, 1], size = size, 0
+        for s in range(first, last if rows[i, 0] else first):
+            space.apart[i, 1 + size] = s - first
+            size += x[i, VARIANCE, s] < 0.0
+        space.apart[i, 0] = size
     size = 0
     for s in range(first, last):
         for i in range(x.shape[0]):
@@ -131,15 +138,34 @@ def _add_wide(y: np.ndarray, first: int, last: int, flipped: bool, space: Space)
 
 
 @kernel
-def _add_medium(y: np.ndarray, first: int, last: int, flipped: bool, space: Space) -> None:
-    lanes, rows = space.lanes, space.rows
+def _copy_moments(y: np.ndarray, first: int, last: int, lanes: np.ndarray) -> None:
     for lane in range(WIDTH):
         other = y[min(lane, y.shape[0] - 1)]
         for s in range(first, last):
-            variance, cell = other[VARIANCE, np.uint32(s)], lanes[np.uint32(s - first)]
-            counted = variance >= 0.0 and not (flipped and variance >= NARROW)
-            cell[0, lane], cell[1, lane] = other[SCORE, np.uint32(s)], variance >= 0.0
-            cell[2, lane] = variance if counted else 0.0
+            cell = lanes[np.uint32(s - first)]
+            cell[0, lane], cell[1, lane] = other[SCORE, np.uint32(s)], other[VARIANCE, np.uint32(s)]
+
+
+@kernel
+def _add_own(size: int, space: Space) -> None:
+    lanes, apart = space.lanes, space.apart
+    count = squares = variances = spread(0.0)
+    for s in range(size):
+        a, b, c = own_terms(load(lanes, (s, 0, 0)), load(lanes, (s, 1, 0)))
+        count, squares, variances = count + a, squares + b, variances + c
+    for i in range(apart.shape[0]):
+        left = count, squares, variances
+        for k in range(apart[i, 0]):
+            cell = lanes[np.uint32(apart[i, 1 + k])]
+            a, b, c = own_terms(load(cell, (0, 0)), load(cell, (1, 0)))
+            left = left[0] - a, left[1] - b, left[2] - c
+        for part in range(len(left)):
+            store(space.strip, (i, OWN + part, 0), left[part])
+
+
+@kernel
+def _add_medium(flipped: bool, space: Space) -> None:
+    lanes, rows, counted_below = space.lanes, space.rows, NARROW if flipped else 1.0
     for i in range(rows.shape[0]):
         own, medium = space.strip[i], space.medium[i]
         if not (rows[i, 1] and smallest(-load(own, (_TERMS, 0)))):
@@ -148,8 +174,10 @@ def _add_medium(y: np.ndarray, first: int, last: int, flipped: bool, space: Spac
         factors = factors_of(rho)
         for k in range(rows[i, 1]):
             cell, mean, variance = lanes[np.uint32(rows[i, 2 + k])], medium[k, 0], medium[k, 1]
-            shared, used = variance * load(cell, (2, 0)), load(cell, (1, 0))
+            other = load(cell, (1, 0))
+            shared = variance * if_less(other, counted_below, other, 0.0)
             added, rest = correction(mean, variance, load(cell, (0, 0)), shared, rho, factors)
+            used = if_less(other, 0.0, 0.0, 1.0)
             slope, bound = slope + used * added, bound + used * rest
         store(own, (CORRECTION, 0), slope)
         store(own, (OMITTED, 0), bound)
@@ -178,7 +206,7 @@ def add_listed(
             if not smallest(-load(space.columns, (j,))):
                 continue
             for i in range(x.shape[0]):
-                for part in range(SUMS):
+                for part in range(OWN):
                     store(strip, (i, part, 0), spread(0.0))
                 if flipped:
                     for lane in range(WIDTH):
@@ -188,7 +216,9 @@ def add_listed(
                     store(strip, (i, _RHO, 0), load(rho, (i, j)))
                     store(strip, (i, _TERMS, 0), load(terms, (i, j)))
             _add_wide(y[j:], first, last, flipped, space)
-            _add_medium(y[j:], first, last, flipped, space)
+            _copy_moments(y[j:], first, last, space.lanes)
+            _add_own(last - first, space)
+            _add_medium(flipped, space)
             for part in range(SUMS):
                 if flipped:
                     for lane in range(WIDTH):

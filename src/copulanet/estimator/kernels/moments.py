@@ -2,8 +2,9 @@
 
 With α = rho/(1 - rho²), β = α·rho/2 and Q = α·x·y - β·(x² + y²), a sample's log-likelihood is
 log E[exp Q] - log(1 - rho²)/2, for independent normals x and y cut to its intervals. Where both
-are narrow, E[Q] + Var[Q]/2 serves, and its sums over samples are matrix products that hold for
-every rho. A medium interval adds the leading terms of the next two cumulants, sample by sample.
+are narrow, E[Q] + Var[Q]/2 serves, and its sums over samples hold for every rho. They are matrix
+products, but for the terms in one variable alone: those are totals, less the other's few wide
+samples. A medium interval adds the leading terms of the next two cumulants, sample by sample.
 """
 
 import math
@@ -31,8 +32,8 @@ NARROW, WIDE, FLAT = 7e-4, 0.66, 2.4
 # What a medium sample costs, as a share of a wide one.
 MEDIUM_COST = 0.25
 # Matrix product k runs over the features MOMENTS[k] … MOMENTS[k + 1].
-COUNT, CROSS, SQUARES, CROSS_VARIANCE, COVARIANCE, SQUARE_VARIANCE, REMAINDER = range(7)
-MOMENTS = (0, 1, 2, 4, 6, 8, 10, 12)
+CROSS, CROSS_VARIANCE, COVARIANCE, REMAINDER = range(4)
+MOMENTS = (0, 1, 3, 5, 7)
 
 
 @inlined
@@ -71,23 +72,27 @@ def fill_moments(
     a, b = (0, 1) if left else (1, 0)
     for v in range(chosen.size):
         for s in range(0, features.shape[2], WIDTH):
-            one, mean, variance = _moments(placed[chosen[v]], first + s)
-            square, third = mean * mean, 1.2 * mean * variance * variance
-            covariance = 2.0 * mean * variance + third
-            of_square = 4.0 * (square * variance + mean * third) + 0.8 * variance * variance
-            second = square + variance
-            store(features, (v, 0, s), one)
-            store(features, (v, 1, s), mean)
-            store(features, (v, 2 + a, s), second)
-            store(features, (v, 2 + b, s), one)
-            store(features, (v, 4 + a, s), variance)
-            store(features, (v, 4 + b, s), square if left else second)
-            store(features, (v, 6 + a, s), covariance)
-            store(features, (v, 6 + b, s), mean)
-            store(features, (v, 8 + a, s), of_square)
-            store(features, (v, 8 + b, s), one)
-            store(features, (v, 10 + a, s), if_less(variance, NARROW, variance * variance, 0.0))
-            store(features, (v, 10 + b, s), square * square)
+            _, mean, variance = _moments(placed[chosen[v]], first + s)
+            square = mean * mean
+            store(features, (v, 0, s), mean)
+            store(features, (v, 1 + a, s), variance)
+            store(features, (v, 1 + b, s), square if left else square + variance)
+            store(features, (v, 3 + a, s), mean * variance * (2.0 + 1.2 * variance))
+            store(features, (v, 3 + b, s), mean)
+            store(features, (v, 5 + a, s), if_less(variance, NARROW, variance * variance, 0.0))
+            store(features, (v, 5 + b, s), square * square)
+
+
+@inlined
+def own_terms(mean: Lanes, variance: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """One variable's half of a sample's count; and the mean and the variance of its square."""
+    one = if_less(variance, 0.0, 0.0, 1.0)
+    square, variance = one * mean * mean, one * variance
+    return (
+        0.5 * one,
+        square + variance,
+        variance * (square * (4.0 + 4.8 * variance) + 0.8 * variance),
+    )
 
 
 @inlined
@@ -99,15 +104,17 @@ def _coefficients(rho: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
 
 
 @inlined
-def moment_derivatives(sums: np.ndarray, i: int, j: int, rho: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Three derivatives of the log-likelihood that the matrix products give."""
+def moment_derivatives(
+    sums: np.ndarray, i: int, j: int, own: tuple[Lanes, Lanes, Lanes], rho: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Three derivatives of the log-likelihood, from the products and the sums of `own_terms`."""
     u, a0, b0, a1, b1 = _coefficients(rho)
     a2, b2 = (8.0 * u - 2.0) * b1, a1 * u + 2.0 * a0 * b1
     a3, b3 = 16.0 * b1 * b1 + (8.0 * u - 2.0) * b2, a2 * u + 4.0 * a1 * b1 + 2.0 * a0 * b2
-    n, c = load(sums, (COUNT, i, j)), load(sums, (CROSS_VARIANCE, i, j))
-    d, e = load(sums, (COVARIANCE, i, j)), load(sums, (SQUARE_VARIANCE, i, j))
+    n, squares, e = own
+    c, d = load(sums, (CROSS_VARIANCE, i, j)), load(sums, (COVARIANCE, i, j))
     by_a = load(sums, (CROSS, i, j)) + a0 * c - b0 * d
-    by_b = b0 * e - a0 * d - load(sums, (SQUARES, i, j))
+    by_b = b0 * e - a0 * d - squares
     first = n * a0 + a1 * by_a + b1 * by_b
     second = n * a1 + a2 * by_a + b2 * by_b + a1 * a1 * c - 2.0 * a1 * b1 * d + b1 * b1 * e
     third = n * a2 + a3 * by_a + b3 * by_b
