@@ -74,3 +74,42 @@ def test_other_containers(read, tmp_path, suffix):
 def test_refusals(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def with_endings(*endings):
+    lines = zip(MAF.splitlines(), ("\tFILTER\tExAC\tnote", *endings), strict=True)
+    return "".join(f"{line}{ending}\n" for line, ending in lines)
+
+
+FULL = "\tPASS\t0.1\tseen"
+
+
+@pytest.mark.parametrize(
+    ("endings", "empty"),
+    [
+        (["\tPASS"] * 4 + ["\tpanel"], "ExAC, note"),
+        (["", FULL, "\tPASS\t0.1", "", "\tpanel"], "FILTER, ExAC, note"),
+    ],
+)
+def test_rows_may_leave_off_their_last_cells(read, endings, empty):
+    sheet = read(with_endings(*endings))
+    assert (sheet.rows, sheet.columns) == (["001", "002", "003"], ["TP53"])
+    assert sheet.numbers.tolist() == [[1], [0], [0]]
+    (warning,) = sheet.warnings
+    assert "end early (lines 2, " in warning
+    assert f"taken as empty: {empty}." in warning
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        (with_endings(FULL, "\tPASS", FULL, FULL, FULL), "line 3: 4 cells"),
+        (with_endings(FULL, FULL, FULL, FULL, "\tPA"), "line 6: 4 cells"),
+        (with_endings(*["\tPASS"] * 4, "")[:-2], "line 6: 3 cells"),
+        (with_endings(*[""] * 5).replace("\t002\n", "\n"), "line 4: 2 cells"),
+    ],
+    ids=["one damaged row", "cut", "cut among short rows", "no sample"],
+)
+def test_short_rows_that_look_like_damage_are_refused(read, content, place):
+    with pytest.raises(InputError, match=f"{place}.*truncated"):
+        read(content)

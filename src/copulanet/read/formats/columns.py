@@ -57,19 +57,46 @@ def advice(setting: str, names: Iterable[str]) -> str:
     return option(setting).replace(" ", f" {shlex.quote(','.join(names))} ", 1)
 
 
-def rows_below(reading: Reading, header: Record, records: Iterable[Record]) -> Iterator[Record]:
-    """Without comments, or the repeats of the header that joining files leaves."""
-    width, least = len(header.cells), header.filled[-1] + 1
+def rows_below(
+    reading: Reading, header: Record, records: Iterable[Record], needed: int | None = None
+) -> Iterator[Record]:
+    """Without comments, or the repeats of the header that joining files leaves.
+
+    Some tools leave off a row's last cells when they are empty. Such rows are taken if they have
+    the first `needed` cells, unless one alone is short, or the file ends on its shortest.
+    """
+    width, named_width = len(header.cells), header.filled[-1] + 1
+    short: list[int] = []
+    shortest, suspect = width, None
+
+    def refusal(record: Record) -> InputError:
+        return reading.error(
+            record.line,
+            f"{len(record.cells)} cells, but the header has {width}. "
+            "Check that the file is not truncated, or correct the row.",
+        )
+
     for record in records:
         cells = record.cells
         if record.is_comment or cells == header.cells:
             continue
+        is_short = len(cells) < named_width and not reading.is_workbook
+        if (is_short and len(cells) < (needed or named_width)) or "".join(cells[width:]).strip():
+            raise refusal(record)
+        if is_short:
+            short.append(record.line)
+        if is_short and len(cells) < shortest:
+            shortest, suspect = len(cells), record
+        elif len(short) > 1:
+            suspect = None
         if len(cells) != width:
-            if (len(cells) < least and not reading.is_workbook) or "".join(cells[width:]).strip():
-                raise reading.error(
-                    record.line,
-                    f"{len(cells)} cells, but the header has {width}. "
-                    "Check that the file is not truncated, or correct the row.",
-                )
             record = Record(record.line, cells + [""] * (width - len(cells)))
         yield record
+    if suspect:
+        raise refusal(suspect)
+    if short:
+        reading.warnings.append(
+            f"Some rows end early ({reading.places(short)}), so their last columns were taken as "
+            f"empty: {some(names_of(header)[shortest:])}. If it is other cells that they lack, "
+            "export the file again."
+        )

@@ -101,7 +101,8 @@ def read_maf(
     silent: Counter[str] = Counter()
     rejected: Counter[tuple[str, str]] = Counter()
     total = nameless = 0
-    for line, cells in rows_below(reading, header, records):
+    needed = 1 + max(sample_at, gene_at, *effect_at)
+    for line, cells in rows_below(reading, header, records, needed):
         gene, sample = clean(cells[gene_at]), clean(cells[sample_at])
         if not sample or len(sample) + len(gene) > LONGEST_LABEL:
             raise reading.error(
