@@ -67,7 +67,7 @@ def rows_below(
     """
     width, named_width = len(header.cells), header.filled[-1] + 1
     short: list[int] = []
-    shortest, suspect = width, None
+    shortest = last = header
 
     def refusal(record: Record) -> InputError:
         return reading.error(
@@ -85,18 +85,17 @@ def rows_below(
             raise refusal(record)
         if is_short:
             short.append(record.line)
-        if is_short and len(cells) < shortest:
-            shortest, suspect = len(cells), record
-        elif len(short) > 1:
-            suspect = None
+            shortest = min(shortest, record, key=lambda own: len(own.cells))
+        last = record
         if len(cells) != width:
             record = Record(record.line, cells + [""] * (width - len(cells)))
         yield record
-    if suspect:
-        raise refusal(suspect)
-    if short:
-        reading.warnings.append(
-            f"Some rows end early ({reading.places(short)}), so their last columns were taken as "
-            f"empty: {some(names_of(header)[shortest:])}. If it is other cells that they lack, "
-            "export the file again."
-        )
+    if not short:
+        return
+    if len(short) == 1 or shortest is last:
+        raise refusal(shortest)
+    reading.warnings.append(
+        f"Some rows end early ({reading.places(short)}), so their last columns were taken as "
+        f"empty: {some(names_of(header)[len(shortest.cells) :])}. If it is other cells that they "
+        "lack, export the file again."
+    )
