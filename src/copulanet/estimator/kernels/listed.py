@@ -60,16 +60,13 @@ class Space(NamedTuple):
 def _list_rows(x: np.ndarray, first: int, last: int, space: Space) -> None:
     wide, ends, rows, medium, cells = space.wide, space.ends, space.rows, space.medium, space.cells
     for i in range(x.shape[0]):
-        size = 0
+        size = size_apart = 0
         for s in range(first, last if rows[i, 0] else first):
-            rows[i, 2 + size] = s - first
+            rows[i, 2 + size] = space.apart[i, 1 + size_apart] = s - first
             medium[i, size, 0], medium[i, size, 1] = x[i, SCORE, s], x[i, VARIANCE, s]
             size += x[i, VARIANCE, s] >= NARROW
-        rows[i, 1], size = size, 0
-        for s in range(first, last if rows[i, 0] else first):
-            space.apart[i, 1 + size] = s - first
-            size += x[i, VARIANCE, s] < 0.0
-        space.apart[i, 0] = size
+            size_apart += x[i, VARIANCE, s] < 0.0
+        rows[i, 1], space.apart[i, 0] = size, size_apart
     size = 0
     for s in range(first, last):
         for i in range(x.shape[0]):
